@@ -1,0 +1,1 @@
+"""Slotwave: an emulator of WDM–TDM switched optical mesh networks."""

@@ -1,0 +1,1 @@
+"""The SimPy node, controller and request processes, and the fast loop beside them."""

@@ -1,0 +1,39 @@
+"""The errors that Slotwave raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_NAMES_LISTED = 12
+
+
+class SlotwaveError(Exception):
+    """The base of every error that Slotwave raises on purpose."""
+
+
+class InputError(SlotwaveError):
+    """Bad input. The message reads `place: cause`, where the place is a file and line or a key."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place = place
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+class VerificationError(SlotwaveError):
+    """The data-plane check found light where it should not be."""
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+    """Word the cause for a name that does not exist, with the nearest one that does."""
+    names = list(valid)
+    cause = f"unknown {kind} {str(name)[:80]!r}"
+    folded = {candidate.casefold(): candidate for candidate in names}
+    for nearest in difflib.get_close_matches(str(name)[:80].casefold(), folded, n=1, cutoff=0.5):
+        return f"{cause}; did you mean {folded[nearest]!r}?"
+    if not names:
+        return f"{cause}; there are none"
+    more = ", …" if len(names) > _MOST_NAMES_LISTED else ""
+    return f"{cause}; choose from {', '.join(map(repr, names[:_MOST_NAMES_LISTED]))}{more}"

@@ -1,0 +1,1 @@
+"""One reader a file, over one way of decoding text and tables."""

@@ -1,0 +1,1 @@
+"""Topology, slot occupancy, OTSI hardware and slot assignment. No SimPy and no I/O."""

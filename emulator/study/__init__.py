@@ -1,0 +1,1 @@
+"""Sweeps, their store, theory, figures and the report."""

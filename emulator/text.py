@@ -1,0 +1,16 @@
+"""Keeps users' text from acting as anything but text."""
+
+import unicodedata
+
+_BIDI_CONTROLS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+
+
+def printable(text: object) -> str:
+    """Spell out control characters, so that a name cannot move the cursor or start a line."""
+    return "".join(
+        ascii(character)[1:-1]
+        if unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
+        or character in _BIDI_CONTROLS
+        else character
+        for character in str(text)
+    )

@@ -1,0 +1,1 @@
+"""Requests: generated, listed or replayed."""

@@ -1,0 +1,105 @@
+"""A request as users list it and as traces record it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from emulator.errors import InputError
+from emulator.network.topology import Topology
+
+
+@dataclass(frozen=True, slots=True)
+class Pin:
+    """A route fixed in advance. The algorithm is not asked, but the nodes may still refuse.
+
+    `forward` lists the slots on each hop from source to target, and `reverse` from target to
+    source. The controller chooses the slots of a direction that is left out.
+    """
+
+    path: Sequence[str | int]
+    wavelength: int
+    forward: Sequence[Sequence[int]] | None = None
+    reverse: Sequence[Sequence[int]] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """A call for `slots` time slots between two nodes. Times are in seconds."""
+
+    time: float
+    source: str | int
+    target: str | int
+    slots: int
+    holding: float
+    pin: Pin | None = None
+    warmup: bool = False
+
+
+class RequestChecker:
+    """Checks a run's listed or replayed requests, which it must be shown in order."""
+
+    def __init__(self, topology: Topology, wavelengths: int, slots: int) -> None:
+        self._topology = topology
+        self._wavelengths = wavelengths
+        self._slots = slots
+        self._latest = 0.0
+
+    def check(self, request: Request, place: str) -> None:
+        for name, value in (("time", request.time), ("holding", request.holding)):
+            if not _is_number(value) or not 0 <= value < 1e300:
+                raise InputError(place, f"{name} must be a finite number from 0 up, not {value!r}")
+        if request.time < self._latest:
+            raise InputError(
+                place,
+                f"time {request.time!r} is before the previous request's {self._latest!r}; "
+                "sort the requests by time",
+            )
+        self._latest = request.time
+        ends = [self._topology.node(end, place) for end in (request.source, request.target)]
+        if ends[0] == ends[1]:
+            raise InputError(place, f"source and target are both {str(request.source)!r}")
+        if not _is_whole(request.slots, 1, self._slots):
+            raise InputError(
+                place,
+                f"slots must be a whole number from 1 to T = {self._slots}, not {request.slots!r}",
+            )
+        if request.pin is not None:
+            self._check_pin(request.pin, ends, request.slots, f"{place}, pin")
+
+    def _check_pin(self, pin: Pin, ends: list[int], slots: int, place: str) -> None:
+        path = self._topology.path(pin.path, place)
+        if [path[0], path[-1]] != ends:
+            raise InputError(place, "the path must run from the request's source to its target")
+        if not _is_whole(pin.wavelength, 0, self._wavelengths - 1):
+            raise InputError(
+                place,
+                f"wavelength must be from 0 to {self._wavelengths - 1}, not {pin.wavelength!r}",
+            )
+        for name, hops in (("forward", pin.forward), ("reverse", pin.reverse)):
+            if hops is not None and not (
+                _is_list(hops, len(path) - 1) and all(self._is_hop(hop, slots) for hop in hops)
+            ):
+                raise InputError(
+                    place,
+                    f"{name} needs a list for each of the {len(path) - 1} hops, "
+                    f"each of {slots} different slots from 0 to {self._slots - 1}",
+                )
+
+    def _is_hop(self, hop: Sequence[int], slots: int) -> bool:
+        return (
+            _is_list(hop, slots)
+            and all(_is_whole(slot, 0, self._slots - 1) for slot in hop)
+            and len(set(hop)) == slots
+        )
+
+
+def _is_number(value: object) -> bool:
+    return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+
+
+def _is_whole(value: object, low: int, high: int) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high
+
+
+def _is_list(value: object, length: int) -> bool:
+    return isinstance(value, list | tuple | range) and len(value) == length
