@@ -1,0 +1,79 @@
+"""Lengths and positions out of the free-form attributes of graph formats."""
+
+import math
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+from emulator.formats.columns import DOUBTFUL_LENGTHS, KM_PER_UNIT, LINK, fold
+from emulator.formats.draft import Draft, Position
+from emulator.formats.numbers import amount, as_float
+
+Attributes = Mapping[Any, Any]
+_RANK = {name: rank for rank, name in enumerate(LINK["length"])}
+_KM_SUFFIX = re.compile(r"(?<=[0-9.])\s?km$", re.IGNORECASE)
+
+
+def folded(attributes: Attributes) -> dict[str, Any]:
+    """The attributes that have a value, by folded name."""
+    return {
+        fold(str(key)): value
+        for key, value in attributes.items()
+        if value is not None
+        and not (isinstance(value, str) and not value.strip())
+        and not (isinstance(value, float) and math.isnan(value))
+    }
+
+
+def first(attributes: Attributes, names: tuple[str, ...]) -> Any:
+    return next((attributes[name] for name in names if name in attributes), None)
+
+
+def length_km(draft: Draft, name: str, value: object, place: str, mark: str = ".") -> float:
+    """The length that a column or attribute with this folded name holds."""
+    km_per_unit = KM_PER_UNIT.get(name, 1.0)
+    if name in DOUBTFUL_LENGTHS:
+        draft.note_once(f"took each link's {name} as its length in km")
+    elif km_per_unit != 1:
+        draft.note_once(f"converted lengths from {'miles' if km_per_unit > 1 else 'metres'} to km")
+    if isinstance(value, str) and km_per_unit == 1:
+        value = without_unit(value)
+    return amount(value, "a length", place, mark) * km_per_unit
+
+
+def without_unit(cell: str) -> str:
+    return _KM_SUFFIX.sub("", cell) if cell[-1:] in "mM" else cell
+
+
+def add_link(
+    draft: Draft, source: Hashable, target: Hashable, attributes: Attributes, place: str
+) -> None:
+    known = folded(attributes)
+    name = min((name for name in known if name in _RANK), key=_RANK.__getitem__, default=None)
+    length = None if name is None else length_km(draft, name, known[name], place)
+    draft.add_link(source, target, place, length, first(known, LINK["wavelengths"]))
+
+
+def add_node(
+    draft: Draft, key: Hashable, attributes: Attributes, place: str, label: object = None
+) -> None:
+    """Only coordinates that are called longitude and latitude are taken as degrees."""
+    known = folded(attributes)
+    position = pair(
+        first(known, ("longitude", "lon", "long", "lng")), first(known, ("latitude", "lat"))
+    )
+    if position is not None:
+        draft.geographic = True
+    elif not draft.geographic:
+        drawn = first(known, ("pos", "position", "graphics", "coordinates"))
+        drawn = folded(drawn) if isinstance(drawn, Mapping) else known if drawn is None else drawn
+        if isinstance(drawn, dict):
+            position = pair(drawn.get("x"), drawn.get("y"))
+        elif not isinstance(drawn, str) and hasattr(drawn, "__len__") and len(drawn) == 2:
+            position = pair(*drawn)
+    draft.add_node(key, place, label, position)
+
+
+def pair(x: object, y: object) -> Position | None:
+    across, up = as_float(x), as_float(y)
+    return None if across is None or up is None else (across, up)

@@ -1,0 +1,38 @@
+"""What a user can say to settle a file that reads two ways."""
+
+from dataclasses import dataclass
+
+from emulator.errors import InputError, unknown
+
+TOPOLOGY_FORMATS = ("edges", "matrix", "sndlib", "gml", "graphml", "node-link", "net2plan", "gnpy")
+TRAFFIC_FORMATS = ("list", "matrix")
+DECIMAL_MARKS = (".", ",")
+_COMMON_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "latin-1", "shift_jis", "gbk")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is also a flag and a scenario key. None leaves the choice to the content."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    topology_format: str | None = None
+    traffic_format: str | None = None
+
+    def __post_init__(self) -> None:
+        for key, value, valid in (
+            ("decimal", self.decimal, DECIMAL_MARKS),
+            ("topology_format", self.topology_format, TOPOLOGY_FORMATS),
+            ("traffic_format", self.traffic_format, TRAFFIC_FORMATS),
+        ):
+            if value is not None and value not in valid:
+                raise InputError(key, unknown(key.replace("_", " "), value, valid))
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                cause = unknown("encoding", self.encoding, _COMMON_ENCODINGS)
+                raise InputError("encoding", cause) from None
+
+
+DETECT = ReadOptions()
