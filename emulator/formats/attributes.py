@@ -2,15 +2,16 @@
 
 import math
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 from emulator.formats.columns import DOUBTFUL_LENGTHS, KM_PER_UNIT, LINK, fold
-from emulator.formats.draft import Draft, Position
-from emulator.formats.numbers import amount, as_float
+from emulator.formats.draft import Draft
+from emulator.formats.numbers import amount
 
 Attributes = Mapping[Any, Any]
 _RANK = {name: rank for rank, name in enumerate(LINK["length"])}
+_SERIAL = re.compile(r"n?-?[0-9]+")
 _KM_SUFFIX = re.compile(r"(?<=[0-9.])\s?km$", re.IGNORECASE)
 
 
@@ -37,12 +38,8 @@ def length_km(draft: Draft, name: str, value: object, place: str, mark: str = ".
     elif km_per_unit != 1:
         draft.note_once(f"converted lengths from {'miles' if km_per_unit > 1 else 'metres'} to km")
     if isinstance(value, str) and km_per_unit == 1:
-        value = without_unit(value)
+        value = _KM_SUFFIX.sub("", value)
     return amount(value, "a length", place, mark) * km_per_unit
-
-
-def without_unit(cell: str) -> str:
-    return _KM_SUFFIX.sub("", cell) if cell[-1:] in "mM" else cell
 
 
 def add_link(
@@ -55,25 +52,17 @@ def add_link(
 
 
 def add_node(
-    draft: Draft, key: Hashable, attributes: Attributes, place: str, label: object = None
+    draft: Draft, key: Hashable, attributes: Attributes, place: str, *, labelled: bool = True
 ) -> None:
-    """Only coordinates that are called longitude and latitude are taken as degrees."""
+    """A label names a node whose key is only a serial number."""
     known = folded(attributes)
-    position = pair(
-        first(known, ("longitude", "lon", "long", "lng")), first(known, ("latitude", "lat"))
-    )
-    if position is not None:
-        draft.geographic = True
-    elif not draft.geographic:
-        drawn = first(known, ("pos", "position", "graphics", "coordinates"))
-        drawn = folded(drawn) if isinstance(drawn, Mapping) else known if drawn is None else drawn
-        if isinstance(drawn, dict):
-            position = pair(drawn.get("x"), drawn.get("y"))
-        elif not isinstance(drawn, str) and hasattr(drawn, "__len__") and len(drawn) == 2:
-            position = pair(*drawn)
-    draft.add_node(key, place, label, position)
-
-
-def pair(x: object, y: object) -> Position | None:
-    across, up = as_float(x), as_float(y)
-    return None if across is None or up is None else (across, up)
+    label = first(known, ("label", "name")) if labelled and _SERIAL.fullmatch(str(key)) else None
+    draft.add_node(key, place, label if isinstance(label, str | int | float) else None)
+    longitude = first(known, ("longitude", "lon", "long", "lng"))
+    draft.locate(key, longitude, first(known, ("latitude", "lat")), degrees=True)
+    drawn = first(known, ("pos", "position", "graphics", "coordinates"))
+    if isinstance(drawn, Mapping):
+        known = folded(drawn)
+    elif not isinstance(drawn, str) and isinstance(drawn, Collection) and len(drawn) == 2:
+        known = dict(zip("xy", drawn, strict=True))
+    draft.locate(key, known.get("x"), known.get("y"))

@@ -3,20 +3,37 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from emulator.errors import InputError, unknown
 from emulator.formats.demands import DemandTally
 from emulator.formats.notices import counted, some
-from emulator.formats.numbers import amount, shown
+from emulator.formats.numbers import amount, as_float, shown
 from emulator.formats.text import clean_name
-from emulator.limits import MAX_LINKS, MAX_NAME_CHARACTERS, MAX_NODES, MAX_WAVELENGTHS
+from emulator.limits import (
+    MAX_FILE_ITEMS,
+    MAX_LINKS,
+    MAX_NAME_CHARACTERS,
+    MAX_NODES,
+    MAX_WAVELENGTHS,
+)
 from emulator.network.geography import great_circle_km, is_on_earth
 from emulator.network.topology import Link, Topology
 
 Position = tuple[float, float]
 _INTEGER = re.compile(r"-?[0-9]+")
+
+
+class TrafficOnlyError(InputError):
+    """A file given as a topology holds traffic, and no links."""
+
+    def __init__(self, place: str, sign: str, insist: str | None = None) -> None:
+        cause = f"this is traffic and not a topology, as {sign}; give it to --traffic"
+        super().__init__(place, cause + (f", or set --topology-format {insist}" if insist else ""))
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str, str]]:
+        return InputError, (self.place, self.cause)
 
 
 class _Listing(NamedTuple):
@@ -34,11 +51,11 @@ class Draft:
         self.name = name
         self.place = place
         self.notices = list(notices)
-        self.geographic = False  # the file says that positions are longitude and latitude
+        self.format = ""
         self.directed = False  # the file says that each listing is one direction
-        self.ordered = True  # nodes were added in an order that the user chose
         self._labels: dict[Hashable, str] = {}
-        self._positions: dict[Hashable, Position] = {}
+        self._drawn: dict[Hashable, Position] = {}
+        self._degrees: dict[Hashable, Position] = {}
         self._links: dict[tuple[Hashable, Hashable], list[_Listing]] = {}
         self._listings = 0
         self._loops: list[Hashable] = []
@@ -47,13 +64,14 @@ class Draft:
     def __contains__(self, key: Hashable) -> bool:
         return key in self._labels
 
+    def __len__(self) -> int:
+        return len(self._labels)
+
     def note_once(self, notice: str) -> None:
         if notice not in self.notices:
             self.notices.append(notice)
 
-    def add_node(
-        self, key: Hashable, place: str, label: object = None, position: Position | None = None
-    ) -> None:
+    def add_node(self, key: Hashable, place: str, label: object = None) -> None:
         if key in self._labels:
             raise InputError(place, f"node {shown(key)} is defined twice")
         if len(self._labels) == MAX_NODES:
@@ -63,8 +81,20 @@ class Draft:
             cause = f"a node's name takes 1 to {MAX_NAME_CHARACTERS} characters"
             raise InputError(place, f"{cause}, unlike {shown(name)}")
         self._labels[key] = re.sub(r"\s*[\r\n]\s*", " ", name)
-        if position is not None and all(abs(value) < 1e15 for value in position):
-            self._positions[key] = position
+
+    def locate(self, key: Hashable, x: object, y: object, *, degrees: bool = False) -> None:
+        """`degrees` says that the file calls these longitude and latitude. Junk is left out."""
+        across, up = as_float(x), as_float(y)
+        if across is not None and up is not None and abs(across) < 1e15 and abs(up) < 1e15:
+            (self._degrees if degrees else self._drawn)[key] = across, up
+
+    def sort_nodes(self, ranks: Mapping[str, float]) -> None:
+        """For files that list no nodes, so that the order of their rows changes no result."""
+        order = sorted(
+            self._labels.items(),
+            key=lambda item: (ranks.get(item[1], math.inf), natural_key(item[1])),
+        )
+        self._labels = dict(order)
 
     def add_link(
         self,
@@ -93,24 +123,37 @@ class Draft:
 
     def add_demand(self, source: Hashable, target: Hashable, weight: object, place: str) -> None:
         self._require(source, target, place)
+        if len(self._demands) == MAX_FILE_ITEMS:
+            raise InputError(place, f"over the limit of {MAX_FILE_ITEMS:,} demands")
         self._demands.append((source, target, amount(weight, "a demand", place)))
 
-    def finish(self, *, needs_links: bool = True) -> Topology:
-        if needs_links and not self._links:
+    def without_links(self) -> Topology:
+        """The nodes and demands, with notices of these alone."""
+        bare = Draft(self.name, self.place)
+        bare._labels, bare._demands = self._labels, self._demands
+        return bare._topology()
+
+    def finish(self) -> Topology:
+        if not self._links:
+            if self._demands:
+                raise TrafficOnlyError(self.place, "it has demands and no links")
             found = counted(len(self._labels), "node")
             raise InputError(self.place, f"there are no links, among {found}")
+        return self._topology()
+
+    def _topology(self) -> Topology:
         names = self._names()
         keys = list(names)
-        if all(_INTEGER.fullmatch(name) for name in names.values()) or not self.ordered:
+        if all(_INTEGER.fullmatch(name) for name in names.values()):
             keys.sort(key=lambda key: natural_key(names[key]))
         number = {key: index for index, key in enumerate(keys)}
-        self.geographic = self.geographic and self._is_on_earth()
+        positions, geographic = self._positions()
         links = [
             Link(min(number[a], number[b]), max(number[a], number[b]), *self._merged(listings))
             for (a, b), listings in self._links.items()
         ]
         self._note_merges(names)
-        links = self._with_lengths(sorted(links), keys)
+        links = self._with_lengths(sorted(links), keys, positions if geographic else {})
         tally = DemandTally(self.place)
         for source, target, weight in self._demands:
             tally.add(names[source], names[target], weight)
@@ -118,8 +161,8 @@ class Draft:
             self.name,
             tuple(names[key] for key in keys),
             tuple(links),
-            {names[key]: position for key, position in self._positions.items()},
-            self.geographic,
+            {names[key]: position for key, position in positions.items()},
+            geographic,
             tally.weights,
             (*self.notices, *tally.notices()),
         )
@@ -150,11 +193,14 @@ class Draft:
             )
         return names
 
-    def _is_on_earth(self) -> bool:
-        if all(map(is_on_earth, self._positions.values())):
-            return bool(self._positions)
-        self.notices.append("the coordinates are not degrees, so they are for drawing only")
-        return False
+    def _positions(self) -> tuple[dict[Hashable, Position], bool]:
+        positions = self._degrees or self._drawn
+        if len(set(positions.values())) < 2:  # tools fill in 0, 0 for every node
+            return {}, False
+        geographic = bool(self._degrees) and all(map(is_on_earth, positions.values()))
+        if self._degrees and not geographic:
+            self.notices.append("the coordinates are not degrees, so they are for drawing only")
+        return positions, geographic
 
     @staticmethod
     def _merged(listings: list[_Listing]) -> tuple[float | None, int | None]:
@@ -163,7 +209,9 @@ class Draft:
         return min(lengths, default=None), min(lit, default=None)
 
     def _note_merges(self, names: dict[Hashable, str]) -> None:
-        parallel, two_way, one_way, differing = [], [], [], []
+        two_way: list[str] = []
+        one_way: list[str] = []
+        parallel, differing = [], []
         for (a, b), listings in self._links.items():
             link = f"{names[a]}–{names[b]}"
             forward = sum(listing.source == a for listing in listings)
@@ -198,10 +246,12 @@ class Draft:
             where = some([names[key] for key in dict.fromkeys(self._loops)])
             self.notices.append(f"dropped {counted(len(self._loops), 'self-loop')}, at {where}")
 
-    def _with_lengths(self, links: list[Link], keys: list[Hashable]) -> list[Link]:
+    def _with_lengths(
+        self, links: list[Link], keys: list[Hashable], degrees: dict[Hashable, Position]
+    ) -> list[Link]:
         measured = 0
-        for index, link in enumerate(links if self.geographic else ()):
-            a, b = self._positions.get(keys[link.a]), self._positions.get(keys[link.b])
+        for index, link in enumerate(links):
+            a, b = degrees.get(keys[link.a]), degrees.get(keys[link.b])
             if link.length_km is None and a and b:
                 links[index] = link._replace(length_km=round(great_circle_km(a, b), 3))
                 measured += 1

@@ -15,7 +15,7 @@ def draft_graph(graph: Any) -> Draft:
     draft = Draft(str(graph.name) or "graph", "topology")
     draft.directed = graph.is_directed()
     for node, data in graph.nodes(data=True):
-        attributes.add_node(draft, node, data, f"topology, node {shown(node)}")
+        attributes.add_node(draft, node, data, f"topology, node {shown(node)}", labelled=False)
     for source, target, data in graph.edges(data=True):
         attributes.add_link(draft, source, target, data, f"topology, link {source}–{target}")
     return draft
@@ -23,7 +23,6 @@ def draft_graph(graph: Any) -> Draft:
 
 def draft_links(links: Iterable[object]) -> Draft:
     draft = Draft("links", "topology")
-    draft.ordered = False
     for number, link in enumerate(links, 1):
         place = f"topology, link {number}"
         if isinstance(link, list | tuple) and len(link) == 3 and isinstance(link[2], Mapping):
@@ -40,4 +39,5 @@ def draft_links(links: Iterable[object]) -> Draft:
             if end not in draft:
                 draft.add_node(end, place)
         attributes.add_link(draft, source, target, known, place)
+    draft.sort_nodes({})
     return draft

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from emulator.errors import InputError, unknown
 
-TOPOLOGY_FORMATS = ("edges", "matrix", "sndlib", "gml", "graphml", "node-link", "net2plan", "gnpy")
+TOPOLOGY_FORMATS = ("edges", "matrix")  # every other format is plain from its content
 TRAFFIC_FORMATS = ("list", "matrix")
 DECIMAL_MARKS = (".", ",")
 _COMMON_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "latin-1", "shift_jis", "gbk")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from emulator.errors import InputError
-from emulator.formats.jsontext import node_name, parse_json
+from emulator.formats.jsontext import node_name, parse_json, records
 from emulator.formats.options import DETECT, ReadOptions
 from emulator.formats.text import decode_file
 from emulator.network.topology import Topology
@@ -14,6 +14,9 @@ def read_routes(
 ) -> list[tuple[int, ...]]:
     """The paths as node indices, in file order."""
     paths = parse_json(decode_file(path, options, topology.nodes).content, str(path))
+    if isinstance(paths, dict) and "routes" in paths:  # Flex Net Sim groups them by pair
+        groups = [group.get("paths") for _, group in records(paths["routes"], "routes", str(path))]
+        paths = [names for group in groups for names in (group if isinstance(group, list) else [0])]
     if not isinstance(paths, list) or not paths:
         cause = 'routes are a JSON list of one or more paths, such as [["A", "B"], ["A", "C", "B"]]'
         raise InputError(str(path), cause)

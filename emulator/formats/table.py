@@ -2,9 +2,10 @@
 
 import csv
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
 from emulator.errors import InputError
@@ -14,6 +15,7 @@ from emulator.formats.spreadsheet import unprotect
 from emulator.limits import MAX_FILE_ITEMS, MAX_NODES
 
 SPACES = " "
+MOST_PREAMBLE_ROWS = 30  # titles, counts and the header
 _SAMPLE_LINES = 60
 _MOST_CELLS = 2 * MAX_NODES
 _COMMENT_MARKS = ("#", "%", "//")
@@ -34,9 +36,10 @@ class Table:
     separator: str
     rows: list[Row]
     comments: list[Row]  # those above the first row
+    unit: str = "line"
 
     def place(self, row: Row) -> str:
-        return at(self.file, row.line)
+        return f"{self.file}, {self.unit} {row.line}"
 
 
 def read_table(lines: Iterable[str], file: str) -> Table:
@@ -48,6 +51,8 @@ def read_table(lines: Iterable[str], file: str) -> Table:
         if cells > MAX_FILE_ITEMS * 10 or len(table.rows) > MAX_FILE_ITEMS // 3:
             cause = f"the table is over the limit of {MAX_FILE_ITEMS // 3:,} rows"
             raise InputError(table.place(row), f"{cause} or {MAX_FILE_ITEMS * 10:,} cells")
+        if len(row.cells) > 50:  # a matrix repeats a few values very many times
+            row.cells[:] = map(sys.intern, row.cells)
         if not row.comment:
             table.rows.append(row)
         elif not table.rows:
@@ -168,11 +173,11 @@ def _separates(separator: str, lines: list[str]) -> bool:
         return not (mixed or aligned)
     if separator == ",":
         return not all(_has_only_decimal_commas(line) for line in lines)
-    if separator == ";":  # MATLAB ends each row of a matrix with one
-        return not all(
-            line.strip().index(";") >= len(line.strip(" \t;]")) - 1 for line in islice(lines, 9)
-        ) or all(len(line.split()) == 1 and "," not in line for line in lines)
-    return not any("{" in line for line in lines)
+    if separator == ":":  # which also appears in names, times and settings
+        return all(looks_numeric(line.split(":")[1].strip() or "0") for line in lines[-3:]) or (
+            min(line.count(":") for line in lines) > 1 and not any(" " in line for line in lines)
+        )
+    return True
 
 
 def _has_only_decimal_commas(line: str) -> bool:
