@@ -11,6 +11,7 @@ from emulator.formats.notices import counted, some
 from emulator.formats.numbers import amount, shown
 from emulator.formats.options import ReadOptions
 from emulator.formats.table import Table
+from emulator.formats.text import clean_name
 
 _NO_LENGTH = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "?")
 _TRAFFIC_COLUMNS = ("demand", "traffic", "offeredtraffic", "erlang", "volume")
@@ -23,9 +24,10 @@ def read_edge_list(table: Table, draft: Draft, options: ReadOptions) -> None:
     column = listing.columns.get("length")
     unit = fold(listing.header[column]) if listing.header and column is not None else "km"
     mark = listing.decimal_mark("length", options.decimal, draft.notices)
+    named = node_in if _is_numbered(listing) else clean_name
     order: dict[str, float] = {}
     for row, (place, cells) in zip(listing.rows, listing.records(), strict=True):
-        ends = {end: node_in(cells[end]) for end in ("source", "target") if end in cells}
+        ends = {end: named(cells[end]) for end in ("source", "target") if end in cells}
         for end, name in ends.items():
             if name not in draft:
                 draft.add_node(name, place)
@@ -47,6 +49,13 @@ def read_edge_list(table: Table, draft: Draft, options: ReadOptions) -> None:
             draft.add_link(ends["source"], ends["target"], place, km, wavelengths)
     _check_counts(listing, draft)
     draft.sort_nodes(order)
+
+
+def _is_numbered(listing: Listing) -> bool:
+    """Whether 3.0 can only mean node 3. Our own exports mean every name as it is written."""
+    ends = listing.columns["source"], listing.columns["target"]
+    cells = {row.cells[end] for row in listing.rows for end in ends if end < len(row.cells)}
+    return "source_order" not in listing.columns and all(node_in(c).isdigit() for c in cells)
 
 
 def _settle_columns(listing: Listing, draft: Draft, insisted: bool) -> None:

@@ -5,6 +5,7 @@ import re
 
 from emulator.errors import InputError
 from emulator.formats.draft import natural_key
+from emulator.formats.listing import node_in
 from emulator.formats.numbers import shown
 from emulator.formats.spreadsheet import csv_bytes
 from emulator.network.topology import Topology
@@ -31,7 +32,7 @@ def topology_csv(topology: Topology) -> bytes:
     columns = ["source", "target", "length_km"]
     if any(link.wavelengths is not None for link in topology.links):
         columns.append("wavelengths")
-    if len(linked) < len(nodes) or list(nodes) != sorted(nodes, key=natural_key):
+    if len(linked) < len(nodes) or list(nodes) != sorted(map(node_in, nodes), key=natural_key):
         columns += ["source_order", "target_order"]
     return csv_bytes([columns, *([row.get(column) for column in columns] for row in rows)])
 

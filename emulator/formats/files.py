@@ -39,6 +39,14 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    """Whether both exist and are one file, by whatever names or links."""
+    try:
+        return one.samefile(other)
+    except (OSError, ValueError):
+        return False
+
+
 def write_atomically(path: Path, data: bytes) -> None:
     """Leave either the old file or the whole new one, whatever happens part-way."""
     target = Path(os.path.realpath(path))  # a symbolic link stays one

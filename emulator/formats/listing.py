@@ -122,11 +122,11 @@ def _is_data(names: list[str], below: list[Row]) -> bool:
     """A link between nodes called A and B, or n1 and n2, looks like a header."""
     if any(map(looks_numeric, names)):
         return True
-    if len(names) > 2 or {"source", "target"} == set(map(fold, names)):
+    if {"source", "target"} <= set(map(fold, names)):
         return False
     ends = {cell for row in below for cell in row.cells[:2]}
     short = all(len(name) <= 2 for name in ends) and not any(map(looks_numeric, ends))
-    return (short and len(names[0]) <= 2) or not ends.isdisjoint(names)
+    return (short and len(names) == 2 and len(names[0]) <= 2) or not ends.isdisjoint(names[:2])
 
 
 def _without_total(rows: list[Row], notices: list[str]) -> list[Row]:

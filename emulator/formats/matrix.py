@@ -21,7 +21,7 @@ def read_matrix(square: Square, draft: Draft, options: ReadOptions) -> None:
     for name in targets:
         if name not in draft and square.header:
             raise InputError(square.table.place(square.header), unknown("node", name, sources))
-    values = square.values("a length", options.decimal, draft.notices, minus_one=True)
+    values = square.values("a length", options.decimal, draft.notices, distances=True)
     sentinel = _sentinel(square, values)
     if sentinel is not None:
         draft.notices.append(f"took {sentinel:.12g} to mean no link")

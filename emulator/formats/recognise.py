@@ -21,8 +21,11 @@ from emulator.formats.text import decode_file, lines_of
 from emulator.formats.xmltext import parse_xml
 
 _HEAD = 2**16
-_GML = re.compile(r"^[ \t]*+graph\s*+\[|\A\s*+(?:Creator|Version)\b.*\bgraph\s*+\[", re.I | re.M)
-_SNDLIB = re.compile(r"^[ \t]*+(?:\?SNDlib|NODES[ \t]*+\()", re.MULTILINE)
+_COMMENTS = r"(?:\s++|#.*+)*+"
+_GML = re.compile(
+    _COMMENTS + r'(?:\w++\s++(?:"[^"]*+"|[0-9.]++)' + _COMMENTS + r")*+graph\s*+\[", re.I
+)
+_SNDLIB = re.compile(_COMMENTS + r"(?:\?SNDlib|(?:META|NODES)\s*+\()")
 _JSON = re.compile(r"\s*+(?:\{|\[\s*+(?:[\[\]{]|\Z))")
 _XML = re.compile(r"\s*+<[?!A-Za-z]")
 _LOG = re.compile(r'\s*+\{[^\n]*"holding"')
@@ -46,10 +49,10 @@ def recognise(
         _read_json(document, draft)
     elif _XML.match(head):
         _read_xml(text, draft)
-    elif _SNDLIB.search(head):
+    elif _SNDLIB.match(head):
         draft.format = "SNDlib native"
         read_sndlib_native(text, draft)
-    elif _GML.search(head) or (path.suffix.lower() == ".gml" and "," not in head):
+    elif _GML.match(head) or (path.suffix.lower() == ".gml" and "," not in head):
         draft.format = "GML"
         read_gml(text, draft)
     else:

@@ -24,9 +24,12 @@ class Square:
     header: Row | None = None
 
     def values(
-        self, what: str, decimal: str | None, notices: list[str], *, minus_one: bool = False
+        self, what: str, decimal: str | None, notices: list[str], *, distances: bool = False
     ) -> dict[str, float]:
-        """The number for each distinct cell, which is 0 where the cell says "nothing"."""
+        """The number for each distinct cell, which is 0 where the cell says "nothing".
+
+        Among `distances`, -1, inf and NaN say that too. As traffic they are mistakes.
+        """
         places: dict[str, str] = {}
         for row in self.rows:
             if not places.keys() >= set(row.cells):
@@ -37,7 +40,8 @@ class Square:
         mark = decimal_mark(cells, self.table.separator, decimal, notices)
         return {
             cell: 0.0
-            if is_nothing(cell) or (minus_one and parse_number(cell, mark) == -1)
+            if (is_nothing(cell) and (distances or len(cell) < 2))
+            or (distances and parse_number(cell, mark) == -1)
             else amount(cell, what, place, mark)
             for cell, place in places.items()
         }
@@ -76,17 +80,23 @@ def matrix_in(table: Table, vocabulary: Vocabulary, chosen: str | None) -> Squar
     if chosen not in (None, "matrix"):
         return None
     header = None if chosen else find_header(table, vocabulary)
-    # Nodes called A and B make a matrix's labels look like a list's header.
-    if header and not all(len(name) <= 2 or name[-1:].isdigit() for name in header[1][1:]):
-        first = {row.cells[0] for row in table.rows}
-        if not first.issuperset(header[1][1:]):
-            return None
+    if header and not _are_labels(header[1], table):
+        return None
     square = find_square(table)
     if square is not None and (chosen or square.is_plainly_a_matrix()):
         return square
     if chosen or (square is None and _resembles_a_matrix(table, bool(header))):
         raise _not_square(table)
     return None
+
+
+def _are_labels(header: list[str], table: Table) -> bool:
+    """Nodes called A and B, or n1 and n2, make a matrix's labels look like a list's header."""
+    is_serial = all(name.isupper() or name[-1:].isdigit() for name in header[1:]) and all(
+        len(name.rstrip("0123456789")) <= 2 or name[-1].isdigit() for name in header[1:]
+    )
+    down = {row.cells[0] for row in table.rows}
+    return (is_serial and len(header) > 2 and header[2] != "KM") or down.issuperset(header[1:])
 
 
 def find_square(table: Table) -> Square | None:
@@ -108,7 +118,8 @@ def _resembles_a_matrix(table: Table, has_header: bool) -> bool:
         rows, width = [row[1:] for row in rows], width - 1
     elif has_header:
         return False
-    return width > _WIDEST_LIST or (1 < len(rows) < width > 3 and _has_empty_diagonal(rows))
+    is_short = width > 3 and 1 < len(rows) <= width
+    return width > _WIDEST_LIST or (is_short and _has_empty_diagonal(rows))
 
 
 def _not_square(table: Table) -> InputError:
@@ -130,7 +141,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _has_empty_diagonal(rows: list[list[str]]) -> bool:
-    diagonal = {row[index] if index < len(row) else "?" for index, row in enumerate(rows)}
+    diagonal = {row[index] for index, row in enumerate(rows) if index < len(row)}
     return all(is_nothing(cell) or re.fullmatch(r"[0.,e+]+|-1|9{3,}", cell) for cell in diagonal)
 
 
@@ -180,11 +191,15 @@ def _labelled(table: Table, rows: list[Row]) -> Square | None:
         return None
     if all(map(_is_value, across)):
         # The first row of a symmetric matrix equals its first column, just as labels do.
-        unlike = corner is None or (not looks_numeric(corner) and corner != body[0].cells[0])
+        unlike = len(rows[0].cells) == len(body) or (
+            corner is not None and not looks_numeric(corner) and corner != body[0].cells[0]
+        )
         numbered = _is_numbering(across) and (not looks_numeric(corner or "") or len(body) > 4)
         if len(set(across)) < len(across) or set(across) != set(down) or not (unlike or numbered):
             return None
-    elif set(across).isdisjoint(down) and corner and len(body) <= _WIDEST_LIST:
+    elif looks_numeric(corner or "") or (
+        set(across).isdisjoint(down) and corner and len(body) <= _WIDEST_LIST
+    ):
         return None
     names = [[clean_name(name) for name in side] for side in (down, across)]
     square = Square(table, body, names[0], names[1], rows[0])

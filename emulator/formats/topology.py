@@ -10,6 +10,7 @@ from emulator.formats.columns import LINK
 from emulator.formats.draft import Draft
 from emulator.formats.edgelist import read_edge_list
 from emulator.formats.matrix import read_matrix
+from emulator.formats.numbers import shown
 from emulator.formats.objects import draft_graph, draft_links
 from emulator.formats.options import DETECT, ReadOptions
 from emulator.formats.recognise import recognise
@@ -40,7 +41,7 @@ def load_topology(source: object, options: ReadOptions = DETECT) -> Topology:
     if isinstance(source, Iterable) and not isinstance(source, Mapping | bytes):
         return draft_links(source).finish()
     cause = "give a bundled name, a generator such as ring:8, a file, a networkx graph or a list"
-    raise InputError("topology", f"{cause} of links, not a {type(source).__name__}")
+    raise InputError("topology", f"{cause} of links, not {shown(source)}")
 
 
 def load_named(source: str | os.PathLike[str], options: ReadOptions) -> tuple[Topology, str]:

@@ -1,7 +1,7 @@
 """Recorded requests, streamed from a CSV table or from a run's log."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,11 @@ from emulator.errors import InputError
 from emulator.formats.columns import REQUEST, find_columns
 from emulator.formats.files import at
 from emulator.formats.jsontext import node_name, parse_json
+from emulator.formats.listing import node_in
 from emulator.formats.numbers import amount, decimal_mark, looks_numeric, shown
 from emulator.formats.options import DETECT, ReadOptions
 from emulator.formats.table import Row, filled, stream_rows
-from emulator.formats.text import clean_name, stream_lines
+from emulator.formats.text import stream_lines
 from emulator.traffic.request import Pin, Request, RequestChecker
 
 _NEWEST_LOG_VERSION = 1
@@ -29,14 +30,15 @@ def read_trace(
 ) -> Iterator[Request]:
     """Each request in turn, checked, in constant memory."""
     file = str(path)
-    lines = stream_lines(path, options)
+    lines = stream_lines(path, options, checker.topology.nodes)
     blank, first = next(((n, line) for n, line in enumerate(lines) if line.strip()), (0, ""))
     if not first:
         raise InputError(file, "the file is empty")
     whole = chain(("" for _ in range(blank)), [first], lines)
     is_log = first.lstrip().startswith("{")
     place = None
-    for place, request in _logged(whole, file) if is_log else _tabled(whole, file, options):
+    nodes = checker.topology.index
+    for place, request in _logged(whole, file) if is_log else _tabled(whole, file, options, nodes):
         checker.check(request, place)
         yield request
     if place is None:
@@ -86,7 +88,9 @@ def _pin(pin: object, place: str) -> Pin:
     return Pin(path, pin["wavelength"], pin.get("forward"), pin.get("reverse"))
 
 
-def _tabled(lines: Iterable[str], file: str, options: ReadOptions) -> Iterator[tuple[str, Request]]:
+def _tabled(
+    lines: Iterable[str], file: str, options: ReadOptions, nodes: Container[str]
+) -> Iterator[tuple[str, Request]]:
     separator, rows = stream_rows(lines, file)
     head = list(islice(rows, _SAMPLE_ROWS))
     start, columns, header = _header(head, file)
@@ -115,8 +119,8 @@ def _tabled(lines: Iterable[str], file: str, options: ReadOptions) -> Iterator[t
             place,
             Request(
                 amount(cells[time], "time", place, mark),
-                clean_name(cells[source]),
-                clean_name(cells[target]),
+                cells[source] if cells[source] in nodes else node_in(cells[source]),
+                cells[target] if cells[target] in nodes else node_in(cells[target]),
                 int(size) if size.is_integer() else size,
                 amount(cells[holding], "holding", place, mark),
                 None,

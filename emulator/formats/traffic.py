@@ -55,6 +55,8 @@ class _Reader:
             )
 
     def _node(self, name: str, place: str) -> str:
+        if self._topology is None or name not in self._topology.index:
+            name = node_in(name)
         if self._topology is not None and name not in self._topology.index:
             nodes = self._topology.nodes
             cause = unknown("node", name, nodes)
@@ -109,7 +111,8 @@ class _Reader:
             )
         if is_list:
             return square if size == len(square.rows) == 2 else None
-        return square if square.is_plainly_a_matrix() else None
+        is_named = not any(cell in self._topology.index for pair in pairs for cell in pair)
+        return square if square.is_plainly_a_matrix() or (is_named and size == 3) else None
 
     def _read_matrix(self, square: Square) -> None:
         places = [square.table.place(row) for row in square.rows]
@@ -147,9 +150,7 @@ class _Reader:
             for field in ("source", "target", "weight")[: 2 + is_weighted]:
                 if field not in cells:
                     raise InputError(place, f"the row has no {field}")
-            source, target = (
-                self._node(node_in(cells[end]), place) for end in ("source", "target")
-            )
+            source, target = (self._node(cells[end], place) for end in ("source", "target"))
             self.tally.add(
                 source, target, amount(cells.get("weight", "1"), "a weight", place, mark)
             )

@@ -44,6 +44,10 @@ class RequestChecker:
         self._slots = slots
         self._latest = 0.0
 
+    @property
+    def topology(self) -> Topology:
+        return self._topology
+
     def check(self, request: Request, place: str) -> None:
         for name, value in (("time", request.time), ("holding", request.holding)):
             if not _is_number(value) or not 0 <= value < 1e300:

@@ -1,0 +1,212 @@
+"""`slotwave topology`: what was read from a network file, as words, a picture or another file."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from emulator.ui.console import output, print_json, say
+
+from emulator.errors import InputError
+from emulator.formats.options import DECIMAL_MARKS, TOPOLOGY_FORMATS, TRAFFIC_FORMATS, ReadOptions
+from emulator.text import printable
+
+if TYPE_CHECKING:
+    from emulator.network.topology import Topology
+
+_SUFFIXES = {"plot": (".png", ".svg", ".pdf"), "export": (".csv", ".graphml")}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "source",
+        nargs="?",
+        metavar="NAME_OR_FILE",
+        help="a bundled name, a generator such as ring:8, or a file; none lists the bundled ones",
+    )
+    add("--traffic", type=Path, metavar="FILE", help="read these demands against the topology")
+    add("--largest-component", action="store_true", help="keep only the largest connected part")
+    add("--plot", type=Path, metavar="FILE", help="draw it as .png, .svg or .pdf")
+    add("--export", type=Path, metavar="FILE", help="write it as .csv or .graphml")
+    add("--json", action="store_true", help="print one JSON object")
+    add = parser.add_argument_group("for files that read two ways").add_argument
+    add("--encoding", metavar="NAME", help="code page of text that is not UTF-8, such as cp1250")
+    add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
+    add("--topology-format", choices=TOPOLOGY_FORMATS, help="what a table of numbers is")
+    add("--traffic-format", choices=TRAFFIC_FORMATS, help="what a table of demands is")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    if arguments.source is None:
+        for flag in ("traffic", "plot", "export"):
+            if getattr(arguments, flag):
+                raise InputError(f"--{flag}", "name a topology too, such as usnet24")
+        _list_bundled(arguments.json)
+        return 0
+    _check_outputs(arguments)
+    topology, kind = _load(arguments)
+    written = _write_outputs(topology, arguments)
+    if arguments.json:
+        print_json(_facts(topology, kind))
+    else:
+        _show(_described(topology, kind))
+    for notice in topology.notices:
+        say(f"Note: {notice}")
+    for path in written:
+        say(f"Wrote {path}")
+    return 0
+
+
+def _load(arguments: argparse.Namespace) -> tuple["Topology", str]:
+    from dataclasses import replace
+
+    from emulator.formats.draft import TrafficOnlyError
+    from emulator.formats.topology import load_named, names_file
+    from emulator.formats.traffic import read_demands, read_traffic_alone
+
+    options = ReadOptions(
+        arguments.encoding, arguments.decimal, arguments.topology_format, arguments.traffic_format
+    )
+    needs_links = any(
+        (arguments.traffic, arguments.plot, arguments.export, arguments.largest_component)
+    )
+    if options.traffic_format and not needs_links and names_file(arguments.source):
+        return read_traffic_alone(Path(arguments.source), options), "traffic"
+    try:
+        topology, kind = load_named(arguments.source, options)
+    except TrafficOnlyError as error:
+        if needs_links:
+            raise
+        topology = read_traffic_alone(Path(arguments.source), options)
+        return replace(topology, notices=(error.cause, *topology.notices)), "traffic"
+    if arguments.traffic:
+        demands, notices = read_demands(arguments.traffic, topology, options)
+        notices = tuple(f"{arguments.traffic.name}: {notice}" for notice in notices)
+        topology = replace(topology, demands=demands, notices=topology.notices + notices)
+    return topology.largest_component() if arguments.largest_component else topology, kind
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    from emulator.formats.files import is_same_file
+
+    for flag, suffixes in _SUFFIXES.items():
+        path = getattr(arguments, flag)
+        if path is None:
+            continue
+        if path.suffix.lower() not in suffixes:
+            choices = f"{', '.join(suffixes[:-1])} or {suffixes[-1]}"
+            raise InputError(f"--{flag} {path}", f"the file's name must end in {choices}")
+        for source in (arguments.source, arguments.traffic):
+            if source and is_same_file(path, Path(source)):
+                raise InputError(f"--{flag} {path}", "this would overwrite the input")
+
+
+def _write_outputs(topology: "Topology", arguments: argparse.Namespace) -> list[Path]:
+    from emulator.formats.export import topology_csv, topology_graphml
+    from emulator.formats.files import write_atomically
+
+    files = {}
+    if arguments.export:
+        is_csv = arguments.export.suffix.lower() == ".csv"
+        files[arguments.export] = (topology_csv if is_csv else topology_graphml)(topology)
+    if arguments.plot:
+        from emulator.ui.topology_drawing import draw_topology
+
+        files[arguments.plot] = draw_topology(topology, arguments.plot.suffix.lower()[1:])
+    for path, data in files.items():
+        write_atomically(path, data)
+    return list(files)
+
+
+def _facts(topology: "Topology", kind: str) -> dict[str, Any]:
+    """A file of traffic alone has null for whatever depends on links."""
+    parts = len(topology.components()) if topology.links else None
+    lengths = [link.length_km for link in topology.links if link.length_km is not None]
+    return {
+        "format_version": 1,
+        "name": topology.name,
+        "format": kind,
+        "nodes": len(topology.nodes),
+        "links": len(topology.links) or None,
+        "connected": parts and parts == 1,
+        "components": parts,
+        "length_km": math.fsum(lengths) if lengths and topology.has_lengths else None,
+        "demands": len(topology.demands),
+        "demand_total": math.fsum(topology.demands.values()),
+        "node_names": topology.nodes,
+    }
+
+
+def _described(topology: "Topology", kind: str) -> list[tuple[str, str]]:
+    from collections import Counter
+
+    from emulator.formats.notices import counted, some
+
+    nodes, links = topology.nodes, topology.links
+    rows = [
+        ("Topology" if links else "Traffic", topology.name + (f" ({kind})" if links else "")),
+        ("Nodes", f"{len(nodes):,}: {some(nodes, 6)}"),
+    ]
+    if links:
+        ends = Counter(end for link in links for end in link[:2])
+        degrees = [ends[node] for node in range(len(nodes))]
+        spread = f"{min(degrees)} to {max(degrees)}, mean {sum(degrees) / len(nodes):.2f}"
+        rows += [("Links", f"{len(links):,}"), ("Degree", spread)]
+        rows += [("Connected", _connection(topology)), ("Lengths", _lengths(topology))]
+    if limits := [link.wavelengths for link in links if link.wavelengths is not None]:
+        lit = f"{min(limits)} to {max(limits)} lit on {counted(len(limits), 'link')}"
+        rows.append(("Wavelengths", lit))
+    total = math.fsum(topology.demands.values())
+    demands = f"{counted(len(topology.demands), 'ordered pair')}, total {total:,.10g}"
+    return [*rows, ("Demands", demands if topology.demands else "none")]
+
+
+def _connection(topology: "Topology") -> str:
+    from emulator.formats.notices import some
+
+    parts = topology.components()
+    if len(parts) == 1:
+        return "yes"
+    sizes = some([str(len(part)) for part in parts], 8)
+    outside = some([topology.nodes[node] for part in parts[1:] for node in part])
+    return (
+        f"no: {len(parts)} parts, of {sizes} nodes. "
+        f"--largest-component keeps the first and drops {outside}"
+    )
+
+
+def _lengths(topology: "Topology") -> str:
+    lengths = [link.length_km for link in topology.links if link.length_km is not None]
+    if not lengths:
+        return "none"
+    low, high, total = (
+        f"{round(km, 1):,.12g}" for km in (min(lengths), max(lengths), sum(lengths))
+    )
+    known = "" if topology.has_lengths else f", for {len(lengths):,} of the links"
+    return f"{low} to {high} km, {total} km in all{known}"
+
+
+def _list_bundled(as_json: bool) -> None:
+    from emulator.formats.topology import bundled_topologies, load_topology
+    from emulator.network.generators import GENERATORS
+
+    bundled = [load_topology(name) for name in bundled_topologies()]
+    if as_json:
+        facts = [_facts(topology, "bundled") for topology in bundled]
+        print_json({"format_version": 1, "topologies": facts})
+        return
+    rows = [(each.name, f"{len(each.nodes)} nodes, {len(each.links)} links") for each in bundled]
+    _show([*rows, ("", ""), ("generated", "  ".join(GENERATORS.values()))])
+
+
+def _show(rows: list[tuple[str, str]]) -> None:
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for label, value in rows:
+        table.add_row(Text(label), Text(printable(value)))
+    output().print(table)
