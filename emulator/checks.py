@@ -1,0 +1,46 @@
+"""Checks one value with pydantic, and words its complaints as our own error."""
+
+from typing import Annotated, Any
+
+from pydantic import AllowInfNan, BeforeValidator, TypeAdapter, ValidationError
+
+from emulator.errors import InputError, unknown
+
+
+def _refuse_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
+Number = Annotated[float, AllowInfNan(False), BeforeValidator(_refuse_truth_value)]
+
+_PLAINER = {
+    "int_parsing": "should be a whole number",
+    "int_type": "should be a whole number",
+    "int_from_float": "should be a whole number",
+    "float_parsing": "should be a number",
+    "float_type": "should be a number",
+    "bool_parsing": "should be true or false",
+    "bool_type": "should be true or false",
+    "path_type": "should be a file name",
+    "dict_type": "should be a table of names and values",
+}
+
+
+def as_input_error(error: ValidationError, *place: str) -> InputError:
+    first = error.errors()[0]
+    where = ".".join(map(str, (*place, *first["loc"])))
+    if first["type"] == "literal_error":
+        choices = first["ctx"]["expected"].split("'")[1::2]
+        return InputError(where, unknown("choice", first["input"], choices))
+    cause = first["msg"].removeprefix("Input ").removeprefix("Value error, ")
+    return InputError(where, f"{_PLAINER.get(first['type'], cause)}, not {first['input']!r:.80}")
+
+
+def checked(kind: Any, value: object, place: str) -> Any:
+    try:
+        return TypeAdapter(kind).validate_python(value)
+    except ValidationError as error:
+        raise as_input_error(error, place) from None

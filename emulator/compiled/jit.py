@@ -1,0 +1,84 @@
+"""The decorators that compile hot code.
+
+It is compiled without numba's reference counting, which would cost more than the searches do.
+So it cannot allocate: state and scratch space are arrays in named tuples, made beforehand.
+"""
+
+import contextlib
+import inspect
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event, types
+from numba.extending import overload_method
+
+from emulator.compiled.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the result on disk."""
+    folder = cache_folder()
+    # The setting is process-wide, so leave it as the user's own numba code expects it.
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into its callers. Only compiled code may call it."""
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def allocating(function: Function) -> Function:
+    """Compile a rarely called function that may allocate. Only compiled code may call it."""
+    return cast(Function, numba.njit(**{**_INNER, "_nrt": True, "forceinline": False})(function))
+
+
+def compile_method(prototype: Callable[..., object]) -> None:
+    """Let compiled code call a protocol's method on any of our named tuples.
+
+    A tuple that lacks the method gets the protocol's own.
+    """
+    name = prototype.__name__
+
+    def resolve(*arguments: Any) -> Any:
+        return getattr(arguments[0].instance_class, name, prototype)
+
+    resolve.__signature__ = inspect.signature(prototype)  # type: ignore[attr-defined]
+    overload_method(types.BaseNamedTuple, name, strict=False, jit_options=_INNER)(resolve)
+
+
+def specialise(function: Function, *example: object) -> Function:
+    """The machine code of a kernel for arguments with exactly the types of `example`.
+
+    Calling it skips numba's look-up by type, which takes microseconds for named tuples.
+    """
+    dispatcher: Any = function
+    return cast(Function, dispatcher.compile(tuple(map(numba.typeof, example))))
+
+
+@contextlib.contextmanager
+def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once, if anything inside has to be compiled rather than loaded."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

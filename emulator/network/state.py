@@ -1,0 +1,93 @@
+"""The network as routing sees it: the graph in arrays, and counts of free slots."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.jit import inline, kernel
+from emulator.compiled.lanes import LANES, aligned_zeros, bands_for
+from emulator.network.topology import Topology
+
+UNREACHABLE = 2**16 - 1
+
+
+class Network(NamedTuple):
+    """A *pool* is what a connection draws slots from: a link in duplex, a fibre in simplex.
+
+    A node's ports are numbered `first_port[node]` up to `first_port[node + 1]`, in the order of
+    the neighbours that they face. The fibre that runs against fibre f is f ^ 1.
+    """
+
+    wavelengths: int
+    slots: int
+    bands: int
+    pool_shift: int  # pool = fibre >> pool_shift
+    first_port: NDArray[np.uint32]
+    neighbour: NDArray[np.uint32]  # by port
+    fibre_out: NDArray[np.uint32]  # by port
+    pool_in: NDArray[np.uint32]  # by port
+    head: NDArray[np.uint32]  # by fibre: the node that it enters
+    distance: NDArray[np.uint16]  # [node, node]: hops in the empty network, the paper's D
+    free: NDArray[np.int16]  # [pool, wavelength], 0 where unlit, padded to whole bands
+    used: NDArray[np.uint32]  # by pool, over all its wavelengths
+
+
+def build_network(topology: Topology, wavelengths: int, slots: int, simplex: bool) -> Network:
+    nodes = len(topology.nodes)
+    ports = np.array([(*ends, fibre) for ends, fibre in sorted(topology.fibres.items())], np.uint32)
+    first_port = np.searchsorted(ports[:, 0], np.arange(nodes + 1)).astype(np.uint32)
+    neighbour, fibre_out = ports[:, 1].copy(), ports[:, 2].copy()
+    head = np.empty_like(neighbour)
+    head[fibre_out] = neighbour
+    distance = np.full((nodes, nodes), UNREACHABLE, np.uint16)
+    _measure_distances(first_port, neighbour, distance, np.empty(nodes, np.uint32))
+
+    pool_shift = 0 if simplex else 1
+    bands = bands_for(wavelengths)
+    free = aligned_zeros(len(ports) >> pool_shift, bands * LANES, np.int16)
+    for pool in range(len(free)):
+        lit = topology.links[(pool << pool_shift) // 2].wavelengths
+        free[pool, : wavelengths if lit is None else min(lit, wavelengths)] = slots
+    return Network(
+        wavelengths=wavelengths,
+        slots=slots,
+        bands=bands,
+        pool_shift=pool_shift,
+        first_port=first_port,
+        neighbour=neighbour,
+        fibre_out=fibre_out,
+        pool_in=((fibre_out ^ 1) >> pool_shift).astype(np.uint32),
+        head=head,
+        distance=distance,
+        free=free,
+        used=np.zeros(len(free), np.uint32),
+    )
+
+
+@kernel
+def _measure_distances(
+    first_port: NDArray[np.uint32],
+    neighbour: NDArray[np.uint32],
+    distance: NDArray[np.uint16],
+    queue: NDArray[np.uint32],
+) -> None:
+    for start in range(len(distance)):
+        distance[start, start] = 0
+        queue[0] = start
+        done, queued = 0, 1
+        while done < queued:
+            node = queue[done]
+            done += 1
+            for port in range(first_port[node], first_port[node + 1]):
+                if distance[start, neighbour[port]] == UNREACHABLE:
+                    distance[start, neighbour[port]] = distance[start, node] + 1
+                    queue[queued] = neighbour[port]
+                    queued += 1
+
+
+@inline
+def occupy(network: Network, pool: int, wavelength: int, slots: int) -> None:
+    """Count `slots` more as taken, or fewer if it is negative."""
+    network.free[pool, wavelength] -= slots
+    network.used[pool] += slots

@@ -1,0 +1,76 @@
+"""What every routing algorithm is given, and what it answers."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.jit import compile_method
+from emulator.compiled.lanes import ALL_LANES, LANES, aligned_zeros
+from emulator.network.state import Network
+
+# An algorithm's verdict. If it turned a route down, its choice still describes that route.
+ROUTED = 0
+NO_ROUTE = 1  # it has proved that no path has enough free slots on an allowed wavelength
+TOO_LONG = 2
+DECLINED = 3  # for a reason of its own
+
+
+class Choice(NamedTuple):
+    verdict: int
+    wavelength: int
+    hops: int  # the route is `search.fibres[:hops]`
+    score: float  # what the algorithm ranks routes by
+
+
+class Search(NamedTuple):
+    """The wavelengths on offer, room for the answer, and scratch space."""
+
+    allowed: NDArray[np.int64]  # by band: the mask of wavelengths that are not struck off
+    fibres: NDArray[np.uint32]
+    labels: NDArray[np.float64]  # [node, wavelength]
+    marks: NDArray[np.int32]  # by node
+    queued: NDArray[np.uint8]  # by node; all 0 between searches
+    reached: NDArray[np.uint32]  # by node: a mask
+    fresh: NDArray[np.uint32]  # by node: a mask
+    visits: NDArray[np.uint32]  # node and mask, in the order visited
+    rounds: NDArray[np.uint32]  # where each round starts in `visits`
+    queue: NDArray[np.uint32]  # a ring whose size is a power of two
+
+
+def build_search(network: Network) -> Search:
+    nodes = len(network.distance)
+    return Search(
+        allowed=np.full(network.bands, ALL_LANES, np.int64),
+        fibres=np.zeros(nodes, np.uint32),
+        labels=aligned_zeros(nodes, network.bands * LANES, np.float64),
+        marks=np.zeros(nodes, np.int32),
+        queued=np.zeros(nodes, np.uint8),
+        reached=np.zeros(nodes, np.uint32),
+        fresh=np.zeros(nodes, np.uint32),
+        visits=np.zeros(nodes * LANES + 2, np.uint32),
+        rounds=np.zeros(nodes + 1, np.uint32),
+        queue=np.zeros(1 << (nodes + 1).bit_length(), np.uint32),
+    )
+
+
+class Policy(Protocol):
+    """A built-in algorithm: a named tuple of its tables, whose methods are compiled.
+
+    One that costs links also has `terms(network, pool, wavelength, slots)`, which Python calls
+    for the named figures behind a link's cost.
+    """
+
+    def choose(
+        self, network: Network, search: Search, source: int, target: int, slots: int
+    ) -> Choice:
+        """Pick a route on an allowed wavelength. Asking again gives the same answer."""
+
+
+class Learner(Policy, Protocol):
+    def observe(self, network: Network, source: int, target: int, slots: int) -> None:
+        """Learn from an arrival. Called once for each request, before `choose`."""
+
+
+compile_method(Policy.choose)
+compile_method(Learner.observe)

@@ -1,0 +1,149 @@
+"""Reads a scenario's files and checks its settings against each other, before any work starts."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from emulator.errors import InputError
+from emulator.formats.options import ReadOptions
+from emulator.formats.topology import load_topology, names_file
+from emulator.limits import MAX_LINK_SLOTS
+from emulator.network.state import Network, build_network
+from emulator.network.topology import Topology
+from emulator.scenario.algorithm import Routing, resolve_routing
+from emulator.scenario.hardware import resolve_delays
+from emulator.scenario.settings import SETTINGS, Scenario
+from emulator.scenario.workload import GENERATOR_SETTINGS, Workload, resolve_workload
+
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A scenario that is ready to run, as often as wanted."""
+
+    scenario: Scenario
+    topology: Topology
+    routing: Routing
+    workload: Workload
+    delays: Sequence[Sequence[int]]  # by node
+    notices: tuple[str, ...]
+
+    def empty_network(self) -> Network:
+        scenario = self.scenario
+        return build_network(self.topology, scenario.wavelengths, scenario.slots, scenario.simplex)
+
+    def obstacle_to_fast_engine(self) -> str | None:
+        """What makes counting slots inexact or impossible here, if anything does."""
+        scenario = self.scenario
+        obstacles = {
+            "limited OTSIs": any(len(delays) < scenario.slots for delays in self.delays),
+            "shared banks": scenario.shared_banks is not None,
+            "signalling delay": scenario.signalling,
+            "the data-plane check": scenario.verify,
+            "pinned connections": self.workload.has_pins,
+        }
+        return next((name for name, applies in obstacles.items() if applies), None)
+
+    def settings(self) -> dict[str, Any]:
+        """Every setting with its default filled in, as JSON can hold it."""
+        settings = {name: getattr(self.scenario, name) for name in SETTINGS}
+        settings.update(algorithm=self.routing.name, params=self.routing.params)
+        if not isinstance(self.scenario.topology, str | Path):
+            names = self.topology.nodes
+            settings["topology"] = [(names[a], names[b], *rest) for a, b, *rest in self.topology.links]
+        if isinstance(self.scenario.traffic, Mapping):
+            settings["traffic"] = [(*pair, w) for pair, w in self.scenario.traffic.items()]
+        if traffic := self.workload.generated:
+            is_even = len(set(traffic.sizes.values())) == 1
+            settings["bandwidth"] = list(traffic.sizes) if is_even else traffic.sizes
+            settings["holding_shape"] = traffic.holding_shape
+        else:
+            settings.update(dict.fromkeys(GENERATOR_SETTINGS))
+        settings["warmup"] = self.workload.warmup
+        settings["requests"] = self.workload.total - self.workload.warmup
+        return {name: _plain(value) for name, value in settings.items()}
+
+
+def resolve(scenario: Scenario) -> Setup:
+    options = ReadOptions(**{f.name: getattr(scenario, f.name) for f in dataclasses.fields(ReadOptions)})
+    whole = scenario.topology
+    if not isinstance(whole, Topology):
+        whole = load_topology(whole, options)
+    notices = list(whole.notices)
+    topology = _connected(whole, scenario.largest_component, notices)
+    link_slots = len(topology.links) * scenario.wavelengths * scenario.slots
+    if link_slots > MAX_LINK_SLOTS:
+        raise InputError(
+            "wavelengths",
+            f"{len(topology.links):,} links × {scenario.wavelengths} wavelengths × "
+            f"{scenario.slots} slots is {link_slots:,}; the limit is {MAX_LINK_SLOTS:,}",
+        )
+    if scenario.signalling:
+        topology.require_lengths("signalling", "signalling delay")
+    elif scenario.switching_time or scenario.retries:
+        notices.append("The switching time and retries are unused without signalling.")
+    overlit = sum((link.wavelengths or 0) > scenario.wavelengths for link in topology.links)
+    if overlit:
+        notices.append(f"{overlit} links list more wavelengths than W, and light only W of them.")
+    routing = resolve_routing(scenario, topology, options, notices)
+    delays = resolve_delays(scenario, topology)
+    workload = resolve_workload(scenario, topology, whole, options, notices)
+    setup = Setup(scenario, topology, routing, workload, delays, tuple(notices))
+    if scenario.engine == "fast" and (obstacle := setup.obstacle_to_fast_engine()):
+        raise InputError(
+            "engine",
+            f"the fast engine only counts slots, so it cannot serve {obstacle}; "
+            "use --engine emulator",
+        )
+    return setup
+
+
+def input_files(scenario: Scenario) -> dict[str, Path]:
+    """The files that a scenario names, by setting."""
+    named = {key: getattr(scenario, key) for key in ("topology", "routes", "traffic", "trace")}
+    if isinstance(named["topology"], str) and not names_file(named["topology"]):
+        del named["topology"]
+    return {key: Path(value) for key, value in named.items() if isinstance(value, str | Path)}
+
+
+def _connected(topology: Topology, take_largest: bool, notices: list[str]) -> Topology:
+    if not topology.links:
+        raise InputError("topology", f"{topology.name} has no links")
+    parts = topology.components()
+    if len(parts) == 1:
+        return topology
+    if take_largest:
+        notices.append(f"Using the largest component: {len(parts[0])} of {len(topology.nodes)} nodes.")
+        return topology.largest_component()
+    described = [
+        f"{len(part)} node{'s' * (len(part) > 1)} "
+        f"({_first_few([topology.nodes[node] for node in part], ', ')})"
+        for part in parts
+    ]
+    raise InputError(
+        "topology",
+        f"{topology.name} is disconnected, in {len(parts)} parts: {_first_few(described, '; ', 8)}. "
+        "Add --largest-component to run on the first",
+    )
+
+
+def _first_few(items: list[str], separator: str, most: int = _MOST_NAMED) -> str:
+    return separator.join(items[:most] + ["…"] * (len(items) > most))
+
+
+def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    if dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if hasattr(value, "__iter__"):
+        return [_plain(item) for item in value]
+    return str(value)

@@ -1,0 +1,174 @@
+"""Resolves where a run's requests come from: a generator, a trace file or a list."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field
+
+from emulator.checks import Number, checked
+from emulator.errors import InputError, unknown
+from emulator.formats.options import ReadOptions
+from emulator.limits import MAX_REQUESTS
+from emulator.network.topology import Demands, Topology
+from emulator.scenario.numbers import weighted_numbers
+from emulator.scenario.settings import Scenario
+from emulator.traffic.block import Block, in_blocks
+from emulator.traffic.poisson import PoissonTraffic
+from emulator.traffic.request import Pin, Request, RequestChecker
+
+GENERATOR_SETTINGS = (
+    *("load", "arrival_rate", "bandwidth", "holding", "holding_shape"),
+    *("traffic", "requests", "warmup", "seed"),
+)
+WARMUP_HOLDING_TIMES = 10
+_USUAL_SHAPE = {"lognormal": 1.0, "pareto": 2.5}
+
+
+class Workload(NamedTuple):
+    blocks: Callable[[], Iterator[Block]]  # starts again from the first request on each call
+    total: int  # warm-up included
+    warmup: int
+    generated: PoissonTraffic | None = None
+    has_pins: bool = False
+
+
+def resolve_workload(
+    scenario: Scenario, topology: Topology, whole: Topology, options: ReadOptions, notices: list[str]
+) -> Workload:
+    """`whole` is the topology before any part was cut off. Adds to `notices`."""
+    if scenario.trace is None:
+        traffic = _poisson(scenario, topology, _pairs(scenario, topology, whole, options, notices))
+        return Workload(traffic.blocks, traffic.warmup + traffic.requests, traffic.warmup, traffic)
+
+    usual = Scenario()
+    unused = [key for key in GENERATOR_SETTINGS if getattr(scenario, key) != getattr(usual, key)]
+    if unused:
+        notices.append(f"A trace runs as it is, to its end, so this is unused: {', '.join(unused)}.")
+
+    def requests() -> Iterator[Request]:
+        checker = RequestChecker(topology, scenario.wavelengths, scenario.slots)
+        if isinstance(scenario.trace, str | Path):
+            from emulator.formats.trace import read_trace
+
+            return read_trace(Path(scenario.trace), checker, options)
+        return _listed(scenario.trace, checker)
+
+    # Read it through once, so that a fault in the last line stops the run before it starts.
+    total = warmup = pins = 0
+    for request in requests():
+        total += 1
+        warmup += bool(request.warmup)
+        pins += request.pin is not None
+        if request.pin and request.pin.reverse is not None and scenario.simplex:
+            raise InputError(f"trace, request {total - 1}", "a simplex pin has no reverse slots")
+    return Workload(lambda: in_blocks(requests(), topology), total, warmup, has_pins=pins > 0)
+
+
+def _listed(entries: object, checker: RequestChecker) -> Iterator[Request]:
+    if not isinstance(entries, list | tuple):
+        raise InputError("trace", "should be a file name or a list of requests")
+    for number, entry in enumerate(entries):
+        place = f"trace, request {number}"
+        request = _from_table(Request, entry, place)
+        if request.pin is not None:
+            request = dataclasses.replace(request, pin=_from_table(Pin, request.pin, f"{place}, pin"))
+        checker.check(request, place)
+        yield request
+
+
+def _from_table(kind: Any, entry: object, place: str) -> Any:
+    """A Request or a Pin, from itself or from a table of its fields."""
+    if isinstance(entry, kind):
+        return entry
+    fields = {field.name: field for field in dataclasses.fields(kind)}
+    if not isinstance(entry, Mapping):
+        raise InputError(place, f"should be a {kind.__name__}, or a table of {', '.join(fields)}")
+    for key in entry:
+        if key not in fields:
+            raise InputError(place, unknown("key", key, fields))
+    for key, field in fields.items():
+        if key not in entry and field.default is dataclasses.MISSING:
+            raise InputError(place, f"{key} is missing")
+    return kind(**entry)
+
+
+def _poisson(
+    scenario: Scenario, topology: Topology, pairs: dict[tuple[int, int], float] | None
+) -> PoissonTraffic:
+    frame = scenario.slots
+    given = f"1-{frame}" if scenario.bandwidth is None else scenario.bandwidth
+    sizes = weighted_numbers(given, 1, frame, "bandwidth", f"a wavelength has T = {frame} slots")
+    if not sizes:
+        raise InputError("bandwidth", "no size has a weight above 0")
+
+    shape = scenario.holding_shape or _USUAL_SHAPE.get(scenario.holding)
+    if shape is not None and scenario.holding not in _USUAL_SHAPE:
+        raise InputError("holding_shape", "only lognormal and pareto holding times have a shape")
+    if scenario.holding == "pareto" and shape is not None and shape <= 1:
+        raise InputError("holding_shape", f"a Pareto shape of {shape} has no mean; it must exceed 1")
+
+    warmup = scenario.warmup
+    if warmup is None:
+        warmup = math.ceil(WARMUP_HOLDING_TIMES * scenario.load)
+    if warmup + scenario.requests > MAX_REQUESTS:
+        raise InputError("requests", f"with {warmup:,} of warm-up, a run passes {MAX_REQUESTS:,}")
+    return PoissonTraffic(
+        nodes=len(topology.nodes),
+        pairs=pairs,
+        sizes=sizes,
+        load=scenario.load,
+        arrival_rate=scenario.arrival_rate,
+        holding=scenario.holding,
+        holding_shape=shape,
+        warmup=warmup,
+        requests=scenario.requests,
+        seed=scenario.seed,
+    )
+
+
+def _pairs(
+    scenario: Scenario, topology: Topology, whole: Topology, options: ReadOptions, notices: list[str]
+) -> dict[tuple[int, int], float] | None:
+    if scenario.traffic is None:
+        if topology.demands:
+            notices.append(
+                "Traffic is uniform. To use the topology's demands, give its file to --traffic too."
+            )
+        return None
+    if isinstance(scenario.traffic, str | Path):
+        from emulator.formats.traffic import read_demands
+
+        demands, remarks = read_demands(Path(scenario.traffic), whole, options)
+        notices += remarks
+    else:
+        demands = _listed_demands(scenario.traffic, whole)
+    index = topology.index
+    wanted = {pair: weight for pair, weight in demands.items() if weight > 0}
+    pairs = {(index[a], index[b]): w for (a, b), w in wanted.items() if a in index and b in index}
+    if not pairs:
+        raise InputError("traffic", "no pair of the network's nodes has a weight above 0")
+    if len(pairs) < len(wanted):
+        notices.append(f"Dropped {len(wanted) - len(pairs)} demands outside the largest component.")
+    return pairs
+
+
+def _listed_demands(given: object, topology: Topology) -> Demands:
+    shape = "should be a file name, {(source, target): weight}, or rows of source, target, weight"
+    if isinstance(given, Mapping):
+        given = [(*pair, w) if isinstance(pair, tuple) else () for pair, w in given.items()]
+    if not isinstance(given, Iterable):
+        raise InputError("traffic", shape)
+    demands: dict[tuple[str, str], float] = {}
+    for row in given:
+        if not isinstance(row, list | tuple) or len(row) != 3:
+            raise InputError("traffic", shape)
+        place = f"traffic, from {row[0]} to {row[1]}"
+        source, target = (topology.nodes[topology.node(end, place)] for end in row[:2])
+        weight = checked(Annotated[Number, Field(ge=0)], row[2], place)
+        if source == target and weight:
+            raise InputError(place, "a node sends no traffic to itself")
+        demands[source, target] = demands.get((source, target), 0) + weight
+    return demands

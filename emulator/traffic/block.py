@@ -1,0 +1,44 @@
+"""Requests in bulk, as both engines take them."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.network.topology import Topology
+from emulator.traffic.request import Pin, Request
+
+BLOCK_SIZE = 8192
+
+
+class Arrivals(NamedTuple):
+    """One entry in each array for each request."""
+
+    time: NDArray[np.float64]
+    source: NDArray[np.uint32]
+    target: NDArray[np.uint32]
+    slots: NDArray[np.uint32]
+    holding: NDArray[np.float64]
+    warmup: NDArray[np.bool_]
+
+
+class Block(NamedTuple):
+    arrivals: Arrivals
+    pins: dict[int, Pin]  # by position in the block
+
+
+def in_blocks(requests: Iterable[Request], topology: Topology) -> Iterator[Block]:
+    """Pack requests that have already been checked."""
+    stream = iter(requests)
+    while some := list(islice(stream, BLOCK_SIZE)):
+        arrivals = Arrivals(
+            time=np.array([request.time for request in some], np.float64),
+            source=np.array([topology.index[str(request.source)] for request in some], np.uint32),
+            target=np.array([topology.index[str(request.target)] for request in some], np.uint32),
+            slots=np.array([request.slots for request in some], np.uint32),
+            holding=np.array([request.holding for request in some], np.float64),
+            warmup=np.array([request.warmup for request in some], np.bool_),
+        )
+        yield Block(arrivals, {at: request.pin for at, request in enumerate(some) if request.pin})

@@ -1,0 +1,97 @@
+"""Seeded Poisson traffic."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.traffic.block import BLOCK_SIZE, Arrivals, Block
+
+
+@dataclass(frozen=True)
+class PoissonTraffic:
+    nodes: int
+    pairs: Mapping[tuple[int, int], float] | None  # weights; None is uniform
+    sizes: Mapping[int, float]  # weights
+    load: float
+    arrival_rate: float
+    holding: str
+    holding_shape: float | None
+    warmup: int
+    requests: int
+    seed: int
+
+    def blocks(self) -> Iterator[Block]:
+        """Each quantity has its own stream, so changing one leaves the others as they were."""
+        gaps, holdings, pairs, sizes = (
+            np.random.Generator(np.random.PCG64(seed))
+            for seed in np.random.SeedSequence(self.seed).spawn(4)
+        )
+        size_table = _Weighted(self.sizes)
+        pair_table = None if self.pairs is None else _Weighted(self.pairs)
+        total, now = self.warmup + self.requests, 0.0
+        for first in range(0, total, BLOCK_SIZE):
+            count = min(BLOCK_SIZE, total - first)
+            time = gaps.standard_exponential(count)
+            time *= 1 / self.arrival_rate
+            time[0] += now
+            now = np.cumsum(time, out=time)[-1]
+            if pair_table is None:
+                source, target = _uniform_pairs(pairs, self.nodes, count)
+            else:
+                source, target = pair_table.draw(pairs, count).T.copy()
+            holding = self._unit_holding(holdings, count)
+            holding *= self.load / self.arrival_rate
+            warmup = np.zeros(count, np.bool_)
+            warmup[: max(0, self.warmup - first)] = True
+            slots = size_table.draw(sizes, count)
+            yield Block(Arrivals(time, source, target, slots, holding, warmup), {})
+
+    def _unit_holding(self, stream: np.random.Generator, count: int) -> NDArray[np.float64]:
+        """Holding times with mean 1."""
+        if self.holding == "exponential":
+            return stream.standard_exponential(count)
+        if self.holding == "fixed":
+            return np.ones(count)
+        shape = self.holding_shape
+        assert shape is not None
+        if self.holding == "lognormal":
+            return stream.lognormal(-(shape**2) / 2, shape, count)
+        return (stream.pareto(shape, count) + 1) * ((shape - 1) / shape)
+
+
+def _uniform(stream: np.random.Generator, choices: int, count: int) -> NDArray[np.uint32]:
+    # One draw for each request, so that a longer run starts with the shorter one's requests.
+    scaled = stream.random(count)
+    scaled *= choices
+    return scaled.astype(np.int32).view(np.uint32)
+
+
+def _uniform_pairs(
+    stream: np.random.Generator, nodes: int, count: int
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    pair = _uniform(stream, nodes * (nodes - 1), count)
+    source = pair // np.uint32(nodes - 1)
+    target = pair - source * np.uint32(nodes - 1)
+    target += target >= source
+    return source, target
+
+
+class _Weighted:
+    """Draws keys in proportion to their weights, whatever order they were listed in."""
+
+    def __init__(self, weights: Mapping[int, float] | Mapping[tuple[int, int], float]) -> None:
+        keys, values = zip(*sorted(item for item in weights.items() if item[1] > 0), strict=True)
+        self._keys = np.array(keys, np.uint32)
+        self._is_even = len(set(values)) == 1
+        scaled = np.array(values) / max(values)
+        self._edges = np.cumsum(scaled)[:-1] / math.fsum(scaled)
+
+    def draw(self, stream: np.random.Generator, count: int) -> NDArray[np.uint32]:
+        if len(self._keys) == 1:
+            return np.repeat(self._keys, count, axis=0)
+        if self._is_even:
+            return self._keys.take(_uniform(stream, len(self._keys), count), axis=0)
+        return self._keys.take(self._edges.searchsorted(stream.random(count), "right"), axis=0)
