@@ -1,1 +1,58 @@
-"""Slotwave: an emulator of WDM–TDM switched optical mesh networks."""
+"""Slotwave: an emulator of WDM–TDM switched optical mesh networks.
+
+The names listed here are the public interface. The packages below it may change, and each
+imports only from those before it: compiled, network, traffic, routing, metrics, formats,
+scenario, engine, debug, study, ui.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from emulator.errors import InputError, SlotwaveError, VerificationError
+from emulator.version import __version__
+
+if TYPE_CHECKING:
+    from emulator.api import Emulation, run
+    from emulator.metrics.result import Result
+    from emulator.scenario.files import load_scenario
+    from emulator.scenario.settings import Scenario
+    from emulator.traffic.record import Record
+    from emulator.traffic.request import Pin, Request
+
+# Imported on first use, so that `slotwave --help` does not wait for numba.
+_HOMES = {
+    "Emulation": "api",
+    "Pin": "traffic.request",
+    "Record": "traffic.record",
+    "Request": "traffic.request",
+    "Result": "metrics.result",
+    "Scenario": "scenario.settings",
+    "load_scenario": "scenario.files",
+    "run": "api",
+}
+
+__all__ = [
+    "Emulation",
+    "InputError",
+    "Pin",
+    "Record",
+    "Request",
+    "Result",
+    "Scenario",
+    "SlotwaveError",
+    "VerificationError",
+    "__version__",
+    "load_scenario",
+    "run",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'emulator' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"emulator.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

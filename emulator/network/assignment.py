@@ -1,11 +1,13 @@
 """Which slots a connection's streams take: greedily, then exactly if that strands any."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel
+from emulator.compiled.jit import inline, kernel, specialise
 from emulator.network.plan import (
     FIBRE,
     FIRST_STREAM,
@@ -13,6 +15,7 @@ from emulator.network.plan import (
     REVERSE,
     WAVELENGTH,
     Plan,
+    blank_plan,
     delay_between,
     set_route,
 )
@@ -46,6 +49,13 @@ def build_workspace(switches: Switches) -> Workspace:
         through=np.zeros(cells, np.int32),
         stack=np.zeros(cells, np.int32),
     )
+
+
+def assigner(switches: Switches) -> Callable[[Plan, NDArray[np.uint32], int, int], bool]:
+    """`assign` for these switches, with its own scratch space."""
+    work = build_workspace(switches)
+    example = (switches, work, blank_plan(1, 1, 1), np.zeros(1, np.uint32), 0, 0)
+    return partial(specialise(assign, *example), switches, work)
 
 
 @kernel

@@ -4,14 +4,14 @@ The tables cover the whole network, but every entry has one node that may write 
 a fibre's tail grants its slots. The node at its head sets what becomes of the light in them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel
-from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH, Plan, delay_between
+from emulator.compiled.jit import inline, kernel, specialise
+from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH, Plan, blank_plan, delay_between
 from emulator.network.state import Network, occupy
 
 # Values in `exit`, besides 1 + an outgoing fibre.
@@ -76,6 +76,19 @@ def build_switches(network: Network, delays: Sequence[Sequence[int]], banks: int
         delay=np.zeros(shape, np.int16),
         line=np.zeros(shape, np.int16),
     )
+
+
+class Hardware(NamedTuple):
+    """The tables, with `connect` and `disconnect` ready to be called on them."""
+
+    switches: Switches
+    connect: Callable[..., int]
+    disconnect: Callable[..., int]
+
+
+def operate(switches: Switches) -> Hardware:
+    example = (switches, 0, 0, blank_plan(1, 1, 1), 0, 0.0)
+    return Hardware(switches, specialise(connect, *example), specialise(disconnect, *example))
 
 
 @kernel

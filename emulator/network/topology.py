@@ -49,6 +49,17 @@ class Topology:
     def has_lengths(self) -> bool:
         return all(link.length_km is not None for link in self.links)
 
+    def require_lengths(self, place: str, purpose: str) -> None:
+        missing = [link for link in self.links if link.length_km is None]
+        if missing:
+            example = f"{self.nodes[missing[0].a]}–{self.nodes[missing[0].b]}"
+            raise InputError(
+                place,
+                f"{purpose} needs the length of every link, and {self.name} has none for "
+                f"{len(missing)} of its {len(self.links)}, such as {example}; "
+                "add a length_km column, or give the nodes longitudes and latitudes",
+            )
+
     def node(self, name: object, place: str) -> int:
         """The index of a node that the user named at `place`."""
         try:

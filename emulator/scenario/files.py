@@ -62,10 +62,11 @@ def located(origins: Mapping[str, str]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        key = re.split(r"[.,]", error.place)[0]
+        table = error.place.startswith(("params.", "node_otsi_range.", "node_delays."))
+        key = error.place.partition("." if table else ", ")[0]
         if error.place in origins:
             raise InputError(origins[error.place], error.cause) from None
-        if key in origins and not Path(error.place.partition(", ")[0]).suffix.isalpha():
+        if key in origins:
             raise InputError(origins[key] + error.place[len(key) :], error.cause) from None
         raise
 

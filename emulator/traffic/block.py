@@ -33,12 +33,20 @@ def in_blocks(requests: Iterable[Request], topology: Topology) -> Iterator[Block
     """Pack requests that have already been checked."""
     stream = iter(requests)
     while some := list(islice(stream, BLOCK_SIZE)):
-        arrivals = Arrivals(
-            time=np.array([request.time for request in some], np.float64),
-            source=np.array([topology.index[str(request.source)] for request in some], np.uint32),
-            target=np.array([topology.index[str(request.target)] for request in some], np.uint32),
-            slots=np.array([request.slots for request in some], np.uint32),
-            holding=np.array([request.holding for request in some], np.float64),
-            warmup=np.array([request.warmup for request in some], np.bool_),
-        )
-        yield Block(arrivals, {at: request.pin for at, request in enumerate(some) if request.pin})
+        pins = {at: request.pin for at, request in enumerate(some) if request.pin}
+        yield Block(_pack(some, topology.index), pins)
+
+
+def _pack(requests: list[Request], index: dict[str, int]) -> Arrivals:
+    return Arrivals(
+        time=np.array([request.time for request in requests], np.float64),
+        source=np.array([index[str(request.source)] for request in requests], np.uint32),
+        target=np.array([index[str(request.target)] for request in requests], np.uint32),
+        slots=np.array([request.slots for request in requests], np.uint32),
+        holding=np.array([request.holding for request in requests], np.float64),
+        warmup=np.array([request.warmup for request in requests], np.bool_),
+    )
+
+
+def no_arrivals() -> Arrivals:
+    return _pack([], {})

@@ -1,0 +1,62 @@
+"""Runs a scenario from Python."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from emulator.engine.driver import build_engine, open_log
+from emulator.metrics.result import Result
+from emulator.scenario.settings import Scenario
+from emulator.scenario.setup import resolve
+from emulator.traffic.record import Record
+
+
+def run(scenario: Scenario | None = None, /, **settings: Any) -> Result:
+    """Run a scenario to its end. Keyword arguments override its settings."""
+    return Emulation(scenario, **settings).run()
+
+
+class Emulation:
+    """A run that you move forward yourself. Iterating over it yields each request's Record."""
+
+    def __init__(self, scenario: Scenario | None = None, /, **settings: Any) -> None:
+        setup = resolve((scenario or Scenario()).replace(**settings))
+        for notice in setup.notices:
+            warnings.warn(notice, stacklevel=2)
+        self._log = open_log(setup)
+        self._engine = build_engine(setup)
+        self._latest: Record | None = None
+
+    def step(self) -> Record | None:
+        """Decide the next request, warm-up included. None when there are no more."""
+        self._latest = None
+        self._engine.on_record = self._take
+        self._advance(1)
+        return self._latest
+
+    def run(self) -> Result:
+        """Decide all the requests that are left."""
+        self._engine.on_record = self._take if self._log else None
+        self._advance(self._engine.setup.workload.total)
+        return self.result()
+
+    def result(self) -> Result:
+        """The metrics so far."""
+        return self._engine.result()
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self.step, None)
+
+    def _take(self, record: Record) -> None:
+        self._latest = record
+        if self._log:
+            self._log.write(record)
+
+    def _advance(self, requests: int) -> None:
+        try:
+            self._engine.advance(requests)
+        finally:
+            if self._log and self._engine.finished:
+                self._log.close()
+            elif self._log:
+                self._log.flush()

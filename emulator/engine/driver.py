@@ -1,0 +1,39 @@
+"""One run of a scenario: its engine, its log, and the pace at which it reports."""
+
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from emulator.engine.base import Engine
+from emulator.formats.log import LogWriter
+from emulator.scenario.setup import Setup, input_files
+
+_STRETCH_SECONDS = 0.05
+
+
+def build_engine(setup: Setup) -> Engine:
+    if setup.scenario.engine == "fast":
+        from emulator.engine.fast import FastEngine
+
+        return FastEngine(setup)
+    from emulator.engine.emulator import Emulator
+
+    return Emulator(setup)
+
+
+def open_log(setup: Setup, also_protected: Iterable[Path] = ()) -> LogWriter | None:
+    if setup.scenario.log is None:
+        return None
+    protected = [*input_files(setup.scenario).values(), *also_protected]
+    return LogWriter(Path(setup.scenario.log), protected)
+
+
+def in_stretches(engine: Engine) -> Iterator[None]:
+    """Run to the end, pausing about twenty times a second, whatever a request costs."""
+    requests = 16
+    while not engine.finished:
+        started = time.perf_counter()
+        engine.advance(requests)
+        spent = max(time.perf_counter() - started, 1e-6)
+        requests = max(1, min(4 * requests, int(requests * _STRETCH_SECONDS / spent)))
+        yield

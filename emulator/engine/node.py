@@ -1,0 +1,118 @@
+"""A node: the SimPy process that alone grants its slots, delay lines and switch settings."""
+
+from collections import deque
+from collections.abc import Generator
+
+import simpy
+
+from emulator.engine.call import Call, Observer
+from emulator.network.switches import ARRIVED, Hardware
+
+SET_UP, UNDO, TEAR_DOWN = range(3)
+
+Message = tuple[int, Call, int, "simpy.Event | None"]
+"""Its kind, its request, the receiver's position on the path, and where the answer is awaited."""
+
+
+class Node:
+    """Serves one message at a time, and passes it to its neighbour on the path.
+
+    SET_UP travels towards the target. If a node refuses it, UNDO travels back to the source.
+    TEAR_DOWN travels towards the target.
+    """
+
+    def __init__(
+        self,
+        env: simpy.Environment,
+        index: int,
+        hardware: Hardware,
+        switching_time: float | None = None,
+        observer: Observer | None = None,
+    ) -> None:
+        """With no switching time there is no signalling, and messages take no time."""
+        self.env = env
+        self.index = index
+        self.neighbours: dict[int, tuple[Node, float]] = {}  # with the seconds to reach each
+        self._switches, self._connect, self._disconnect = hardware
+        self._is_signalled = switching_time is not None
+        self._switching_time = switching_time or 0.0
+        self._observer = observer
+        self._inbox: deque[Message] = deque()
+        self._doorbell = env.event()
+        env.process(self._serve())
+
+    def deliver(self, message: Message) -> None:
+        if not self._inbox:
+            self._doorbell.succeed()
+        self._inbox.append(message)
+
+    def _serve(self) -> Generator[simpy.Event, None, None]:
+        # A plain event and a queue: a simpy.Store would take twice the events for each message.
+        env, inbox = self.env, self._inbox
+        handlers = (self._set_up, self._undo, self._tear_down)
+        while True:
+            yield self._doorbell
+            self._doorbell = simpy.Event(env)
+            kind, call, position, answer = inbox.popleft()
+            if inbox:
+                self._doorbell.succeed()
+            handlers[kind](call, position, answer)
+
+    def _set_up(self, call: Call, position: int, answer: simpy.Event | None) -> None:
+        tag = call.number + 1
+        onward = self._connect(self._switches, self.index, tag, call.plan, position, self.env.now)
+        if onward >= 0:
+            self._send(onward, (SET_UP, call, position + 1, answer))
+        elif onward == ARRIVED:
+            self._answer(answer, self._switching_time + self._way_back(call))
+        else:
+            call.refusal = onward
+            self._send_back(call, position, answer)
+        if self._observer:
+            self._observer("refuse" if call.refusal else "grant", call, self.index)
+
+    def _undo(self, call: Call, position: int, answer: simpy.Event | None) -> None:
+        tag = call.number + 1
+        self._disconnect(self._switches, self.index, tag, call.plan, position, self.env.now)
+        self._send_back(call, position, answer)
+        if self._observer:
+            self._observer("undo", call, self.index)
+
+    def _tear_down(self, call: Call, position: int, _: simpy.Event | None) -> None:
+        tag = call.number + 1
+        onward = self._disconnect(self._switches, self.index, tag, call.plan, position, self.env.now)
+        if onward >= 0:
+            self._send(onward, (TEAR_DOWN, call, position + 1, None))
+        if self._observer:
+            self._observer("release", call, self.index)
+
+    def _send(self, to: int, message: Message) -> None:
+        neighbour, propagation = self.neighbours[to]
+        if delay := self._switching_time + propagation:
+            self.env.timeout(delay).callbacks.append(lambda _: neighbour.deliver(message))
+        else:
+            neighbour.deliver(message)
+
+    def _send_back(self, call: Call, position: int, answer: simpy.Event | None) -> None:
+        if position:
+            previous = call.path(self._switches.network)[position - 1]
+            self._send(previous, (UNDO, call, position - 1, answer))
+        else:
+            self._answer(answer, self._switching_time)
+
+    def _answer(self, answer: simpy.Event | None, delay: float) -> None:
+        assert answer is not None
+        if delay:
+            self.env.timeout(delay).callbacks.append(lambda _: answer.succeed())
+        else:
+            answer.succeed()
+
+    def _way_back(self, call: Call) -> float:
+        """The seconds that the acknowledgement takes from here, the target, to the source."""
+        if not self._is_signalled:
+            return 0
+        node, seconds = self, 0.0
+        for previous in call.path(self._switches.network)[-2::-1]:
+            node, propagation = node.neighbours[previous]
+            seconds += propagation
+        return seconds

@@ -1,0 +1,100 @@
+"""A run's metrics, worked out from its tally."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from emulator.metrics.intervals import Interval, ratio_interval
+from emulator.metrics.tally import BLOCKED, BLOCKED_SLOTS, OFFERED, OFFERED_SLOTS, Tally
+from emulator.network.state import Network
+from emulator.reasons import ACCEPTED, REASON_NAMES
+
+FORMAT_VERSION = 1
+
+# Shorter batches are correlated, and would give an interval that is too narrow.
+LEAST_HOLDING_TIMES_PER_BATCH = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What a run measured. docs/output.md defines each field.
+
+    A metric with an empty denominator is None.
+    """
+
+    scenario: dict[str, Any]
+    partial: bool
+    requests: int
+    accepted: int
+    blocked: int
+    blocked_by_reason: dict[str, int]
+    blocking_probability: float | None
+    blocking_probability_interval: Interval | None
+    bandwidth_blocking_ratio: float | None
+    bandwidth_blocking_ratio_interval: Interval | None
+    utilization: float | None
+    mean_accepted_slots: float | None
+    fairness_ratio: dict[int, float | None]
+    revenue: float
+    normalized_revenue: float | None
+    blocking_by_size: dict[int, float | None]
+    blocking_by_distance: dict[int, float | None]
+    hardware: dict[str, Any] | None = None
+    setup_latency: dict[str, float | None] | None = None
+    verified_frames: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `slotwave run --json` prints."""
+        return {"format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
+
+
+def ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None
+
+
+def capacity(network: Network) -> int:
+    """The slots of all links, and twice that in simplex."""
+    return len(network.used) * network.wavelengths * network.slots
+
+
+def summarise(tally: Tally, network: Network) -> dict[str, Any]:
+    """The fields of a Result that come from the tally."""
+    totals = tally.batches.sum(axis=0).tolist()
+    accepted = int(tally.by_reason[ACCEPTED])
+    by_size = {int(size): tally.by_size[size] for size in np.flatnonzero(tally.by_size.sum(axis=1))}
+    accepted_of_largest = by_size[max(by_size)][0] if by_size else 0
+    return {
+        "requests": totals[OFFERED],
+        "accepted": accepted,
+        "blocked": totals[BLOCKED],
+        "blocked_by_reason": {name: int(tally.by_reason[n]) for n, name in REASON_NAMES.items()},
+        "blocking_probability": ratio(totals[BLOCKED], totals[OFFERED]),
+        "blocking_probability_interval": _interval(tally, BLOCKED, OFFERED),
+        "bandwidth_blocking_ratio": ratio(totals[BLOCKED_SLOTS], totals[OFFERED_SLOTS]),
+        "bandwidth_blocking_ratio_interval": _interval(tally, BLOCKED_SLOTS, OFFERED_SLOTS),
+        "utilization": ratio(tally.samples[1], tally.samples[0] * capacity(network)),
+        "mean_accepted_slots": ratio(totals[OFFERED_SLOTS] - totals[BLOCKED_SLOTS], accepted),
+        "fairness_ratio": {size: ratio(row[0], accepted_of_largest) for size, row in by_size.items()},
+        "revenue": float(tally.revenue[0]),
+        "normalized_revenue": ratio(tally.revenue[0], tally.revenue.sum()),
+        "blocking_by_size": {size: ratio(row[1], row.sum()) for size, row in by_size.items()},
+        "blocking_by_distance": {
+            hops: ratio(row[BLOCKED], row[OFFERED])
+            for hops, row in enumerate(tally.by_distance.tolist())
+            if row[OFFERED]
+        },
+    }
+
+
+def _interval(tally: Tally, part: int, whole: int) -> Interval | None:
+    current, batch_size = tally.batching.tolist()
+    first, last, total_holding = tally.timing.tolist()
+    # The batches' duration over the mean holding time; the number of requests cancels.
+    if not current or batch_size * (last - first) < LEAST_HOLDING_TIMES_PER_BATCH * total_holding:
+        return None
+    # The batch being filled joins the one before it, rather than stand as a short one.
+    batches = tally.batches[:current].copy()
+    batches[-1] += tally.batches[current]
+    return ratio_interval(batches[:, part], batches[:, whole])
