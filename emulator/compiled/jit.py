@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event, types
 from numba.extending import overload_method
 
@@ -19,6 +20,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+
+signed = cast(Callable[[Any], int], np.int64)
+"""Widens an array's item, so that what it is passed to is compiled for one type only."""
 
 
 def kernel(function: Function) -> Function:

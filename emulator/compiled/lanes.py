@@ -45,7 +45,12 @@ class _Emitter:
     """Writes one operation's LLVM code. Arguments are named by their position."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
-        self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
+        self.context, self.builder, self.kinds, self.values = (
+            context,
+            builder,
+            signature.args,
+            values,
+        )
 
     def number(self, position: int, kind: Any) -> Any:
         return self.context.cast(self.builder, self.values[position], self.kinds[position], kind)
@@ -145,7 +150,9 @@ store = cast(Callable[[Table, int, int, "Lanes | float"], None], _operation(type
 """store(table, row, band, values)"""
 at_least = cast(Callable[[Table, int, int, int], int], _operation(types.int64, 4, _at_least))
 """at_least(table, row, band, number): the mask of the integers that reach `number`."""
-where = cast(Callable[[int, "Lanes | float", "Lanes | float"], Lanes], _operation(_LANES, 3, _where))
+where = cast(
+    Callable[[int, "Lanes | float", "Lanes | float"], Lanes], _operation(_LANES, 3, _where)
+)
 """where(mask, values if set, values if clear)"""
 spread = cast(Callable[[float], Lanes], _operation(_LANES, 1, lambda code: code.lanes(0)))
 below = cast(Compare, _operation(types.int64, 2, _below))

@@ -190,7 +190,9 @@ class Emulator(Engine):
             block = self._open_blocks[0]
             start = block.counted
             block.counted = min(start + len(reasons) - done, len(block.arrivals.time))
-            block.outcomes.reason[start : block.counted] = reasons[done : done + block.counted - start]
+            block.outcomes.reason[start : block.counted] = reasons[
+                done : done + block.counted - start
+            ]
             self._count(block.arrivals, block.outcomes, start, block.counted)
             done += block.counted - start
             if block.counted == len(block.arrivals.time):

@@ -1,6 +1,7 @@
 """The fast engine: the emulator's decisions, wherever counting slots is exact."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from emulator.engine.fast_loop import allocate_connections, forget_ended, serve
 from emulator.engine.slot_finder import SlotFinder
 from emulator.metrics.tally import blank_outcomes
 from emulator.reasons import ACCEPTED
-from emulator.routing.policy import build_search
+from emulator.routing.policy import Learner, build_search
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import BLOCK_SIZE, no_arrivals
 
@@ -19,7 +20,7 @@ from emulator.traffic.block import BLOCK_SIZE, no_arrivals
 class FastEngine(Engine):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._policy = setup.routing.policy(self.network, setup.topology)
+        self._policy = cast(Learner, setup.routing.policy(self.network, setup.topology))
         self._search = build_search(self.network)
         self._active = allocate_connections(0, 0)
         self._blocks = setup.workload.blocks()
@@ -58,7 +59,9 @@ class FastEngine(Engine):
         hops, longest = int(old.route_start[count]), len(self.network.distance) - 1
         if count + arrivals <= len(old.ends) and hops + arrivals * longest <= len(old.fibres):
             return
-        new = allocate_connections(2 * count + BLOCK_SIZE + 1024, 2 * hops + (BLOCK_SIZE + 1024) * longest)
+        new = allocate_connections(
+            2 * count + BLOCK_SIZE + 1024, 2 * hops + (BLOCK_SIZE + 1024) * longest
+        )
         new.totals[:] = old.totals
         new.fibres[:hops] = old.fibres[:hops]
         new.route_start[: count + 1] = old.route_start[: count + 1]
@@ -75,7 +78,9 @@ class FastEngine(Engine):
             call = Call(self.settled + step, *row)
             call.reason = int(self._outcomes.reason[start + step])
             if call.reason == ACCEPTED:
-                fibres = active.fibres[active.route_start[connection] : active.route_start[connection + 1]]
+                fibres = active.fibres[
+                    active.route_start[connection] : active.route_start[connection + 1]
+                ]
                 self._slot_finder.place(call, fibres, int(active.wavelength[connection]))
                 connection += 1
             yield call

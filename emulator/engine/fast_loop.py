@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel
+from emulator.compiled.jit import inline, kernel, signed
 from emulator.metrics.tally import Outcomes
 from emulator.network.state import Network, occupy
 from emulator.reasons import ACCEPTED
@@ -67,7 +67,9 @@ def serve(
     scale = _fill_calendar(active, time)
     count, effective = active.totals[0], active.totals[1]
     for connection in range(count):
-        _chain(active, connection, _first_arrival_after(active, time, scale, active.ends[connection]))
+        _chain(
+            active, connection, _first_arrival_after(active, time, scale, active.ends[connection])
+        )
 
     for step in range(stop - start):
         connection = active.first_due[step]
@@ -77,13 +79,15 @@ def serve(
             connection = active.next_due[connection]
 
         at = start + step
-        source, target = np.int64(arrivals.source[at]), np.int64(arrivals.target[at])
-        slots = np.int64(arrivals.slots[at])
+        source, target = signed(arrivals.source[at]), signed(arrivals.target[at])
+        slots = signed(arrivals.slots[at])
         outcomes.effective[at] = effective
         policy.observe(network, source, target, slots)
         choice = policy.choose(network, search, source, target, slots)
         if choice.verdict != ROUTED:
-            outcomes.reason[at] = block_reason(network, search, choice.verdict, source, target, slots)
+            outcomes.reason[at] = block_reason(
+                network, search, choice.verdict, source, target, slots
+            )
             continue
 
         outcomes.reason[at] = ACCEPTED
@@ -158,7 +162,7 @@ def _first_arrival_after(
     """The first arrival at or after `end`, or the number of arrivals if there is none."""
     if end > time[len(time) - 1]:
         return len(time)
-    arrival = np.int64(active.calendar[int(max(end - time[0], 0.0) * scale)])
+    arrival = signed(active.calendar[int(max(end - time[0], 0.0) * scale)])
     arrival += time[arrival] < end
     while time[arrival] < end:
         arrival += 1

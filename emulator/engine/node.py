@@ -80,7 +80,9 @@ class Node:
 
     def _tear_down(self, call: Call, position: int, _: simpy.Event | None) -> None:
         tag = call.number + 1
-        onward = self._disconnect(self._switches, self.index, tag, call.plan, position, self.env.now)
+        onward = self._disconnect(
+            self._switches, self.index, tag, call.plan, position, self.env.now
+        )
         if onward >= 0:
             self._send(onward, (TEAR_DOWN, call, position + 1, None))
         if self._observer:
@@ -103,7 +105,7 @@ class Node:
     def _answer(self, answer: simpy.Event | None, delay: float) -> None:
         assert answer is not None
         if delay:
-            self.env.timeout(delay).callbacks.append(lambda _: answer.succeed())
+            self.env.timeout(delay).callbacks.append(answer.trigger)
         else:
             answer.succeed()
 

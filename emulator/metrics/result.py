@@ -76,7 +76,9 @@ def summarise(tally: Tally, network: Network) -> dict[str, Any]:
         "bandwidth_blocking_ratio_interval": _interval(tally, BLOCKED_SLOTS, OFFERED_SLOTS),
         "utilization": ratio(tally.samples[1], tally.samples[0] * capacity(network)),
         "mean_accepted_slots": ratio(totals[OFFERED_SLOTS] - totals[BLOCKED_SLOTS], accepted),
-        "fairness_ratio": {size: ratio(row[0], accepted_of_largest) for size, row in by_size.items()},
+        "fairness_ratio": {
+            size: ratio(row[0], accepted_of_largest) for size, row in by_size.items()
+        },
         "revenue": float(tally.revenue[0]),
         "normalized_revenue": ratio(tally.revenue[0], tally.revenue.sum()),
         "blocking_by_size": {size: ratio(row[1], row.sum()) for size, row in by_size.items()},

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel
+from emulator.compiled.jit import inline, kernel, signed
 from emulator.network.state import Network
 from emulator.reasons import ACCEPTED, REASON_NAMES
 from emulator.traffic.block import Arrivals
@@ -66,7 +66,7 @@ def count(
     for at in range(start, stop):
         if arrivals.warmup[at]:
             continue
-        slots, blocked = arrivals.slots[at], np.int64(outcomes.reason[at] != ACCEPTED)
+        slots, blocked = arrivals.slots[at], signed(outcomes.reason[at] != ACCEPTED)
         if counted == 0:
             tally.timing[0] = arrivals.time[at]
         counted += 1

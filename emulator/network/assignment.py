@@ -76,9 +76,9 @@ def assign(
         if given >> direction & 1:
             continue
         through = _assign_greedily(switches, work, plan, direction)
-        if through < plan.shape[2] - FIRST_STREAM:
-            if not _complete(switches, work, plan, direction, through):
-                return False
+        stranded = through < plan.shape[2] - FIRST_STREAM
+        if stranded and not _complete(switches, work, plan, direction, through):
+            return False
     return True
 
 
@@ -141,7 +141,9 @@ def _assign_greedily(switches: Switches, work: Workspace, plan: Plan, direction:
 
 
 @inline
-def _complete(switches: Switches, work: Workspace, plan: Plan, direction: int, through: int) -> bool:
+def _complete(
+    switches: Switches, work: Workspace, plan: Plan, direction: int, through: int
+) -> bool:
     """Grow the streams that got through into a maximum set of disjoint paths over the cells."""
     _, hops, columns = plan.shape
     frame = switches.network.slots

@@ -39,7 +39,9 @@ class DataPlane:
         self._light.fill(False)
         fault, tag, fibre, slot = self._send(self._switches, wavelength, table, self._light)
         if fault:
-            tail, head = (self._names[self._switches.network.head[end]] for end in (fibre ^ 1, fibre))
+            tail, head = (
+                self._names[self._switches.network.head[end]] for end in (fibre ^ 1, fibre)
+            )
             at_tail = fault in (_NOT_SENT, _COLLISION)
             port = f"{tail!r}, port to {head!r}" if at_tail else f"{head!r}, port from {tail!r}"
             raise VerificationError(
@@ -62,7 +64,9 @@ def _send_frame(
                 silent = slot
                 continue
             sent += 1
-            fault, last_fibre, last_slot = _follow(switches, light, tag, target, wavelength, fibre, slot)
+            fault, last_fibre, last_slot = _follow(
+                switches, light, tag, target, wavelength, fibre, slot
+            )
             if fault:
                 return fault, tag, last_fibre, last_slot
         if sent != flows[flow, 3] or switches.network.head[fibre ^ 1] != flows[flow, 1]:
@@ -89,7 +93,10 @@ def _follow(
             return (0 if node == target else _WRONG_TARGET), fibre, slot
         if not 0 <= onward < len(network.head) or network.head[onward ^ 1] != node:
             return _LOST, fibre, slot
-        length, line = switches.delay[wavelength, fibre, slot], switches.line[wavelength, fibre, slot]
+        length, line = (
+            switches.delay[wavelength, fibre, slot],
+            switches.line[wavelength, fibre, slot],
+        )
         if not 0 <= length < network.slots or not switches.has_delay[node, length]:
             return _NO_LINE, fibre, slot
         if length and switches.banks:

@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, specialise
-from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH, Plan, blank_plan, delay_between
+from emulator.network.plan import (
+    FIBRE,
+    FIRST_STREAM,
+    FORWARD,
+    WAVELENGTH,
+    Plan,
+    blank_plan,
+    delay_between,
+)
 from emulator.network.state import Network, occupy
 
 # Values in `exit`, besides 1 + an outgoing fibre.
@@ -55,7 +63,9 @@ class Switches(NamedTuple):
     line: NDArray[np.int16]  # which of the head's lines of that length
 
 
-def build_switches(network: Network, delays: Sequence[Sequence[int]], banks: int | None) -> Switches:
+def build_switches(
+    network: Network, delays: Sequence[Sequence[int]], banks: int | None
+) -> Switches:
     """Idle hardware for an empty network. `delays` gives each node's lengths."""
     has_delay = np.zeros((len(delays), network.slots), np.bool_)
     for node, lengths in enumerate(delays):

@@ -4,7 +4,7 @@ from emulator.compiled.jit import inline
 from emulator.compiled.lanes import at_least
 from emulator.network.state import Network
 from emulator.reasons import CAPACITY, CONTINUITY, HOP_LIMIT, POLICY
-from emulator.routing.policy import DECLINED, ROUTED, TOO_LONG, Search
+from emulator.routing.policy import DECLINED, TOO_LONG, Search
 from emulator.routing.shortest import shortest_of_all
 
 
@@ -14,9 +14,8 @@ def block_reason(
 ) -> int:
     if verdict == TOO_LONG:
         return HOP_LIMIT
-    if verdict == DECLINED:
-        if shortest_of_all(network, search, source, target, slots).verdict == ROUTED:
-            return POLICY
+    if verdict == DECLINED and shortest_of_all(network, search, source, target, slots).hops:
+        return POLICY
     return CONTINUITY if _fits_with_conversion(network, search, source, target, slots) else CAPACITY
 
 

@@ -50,13 +50,17 @@ def _allocate(network: Network, k: int, paths: NDArray[np.uint32], length: list[
     )
 
 
-def shortest_candidates(network: Network, k: int, length: list[int], room: int = 2**25) -> Candidates:
+def shortest_candidates(
+    network: Network, k: int, length: list[int], room: int = 2**25
+) -> Candidates:
     """Paths are remembered in `room` words. When those fill, all are forgotten and found anew."""
     largest_entry = HEADER + k * len(network.distance)
     return _allocate(network, k, np.zeros(room + largest_entry + 1, np.uint32), length)
 
 
-def listed_candidates(network: Network, listed: dict[tuple[int, int], list[list[int]]]) -> Candidates:
+def listed_candidates(
+    network: Network, listed: dict[tuple[int, int], list[list[int]]]
+) -> Candidates:
     """Exactly the given paths, as fibres, for each (source, target)."""
     words = [0, 0, 1]  # a spare word, then the entry of the pairs that have no path
     starts = {}

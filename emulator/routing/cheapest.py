@@ -137,7 +137,7 @@ def _is_tight(
     band, lane = wavelength >> 4, wavelength & (LANES - 1)
     onward = load(search.labels, network.head[fibre], band)
     through = onward + costs.cost(network, fibre >> network.pool_shift, band, slots)
-    limit = search.labels[network.head[fibre ^ 1], wavelength] + slack
+    limit: float = search.labels[network.head[fibre ^ 1], wavelength] + slack
     return (at_most(through, limit) >> lane) & (limit < math.inf)
 
 

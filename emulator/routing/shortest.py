@@ -18,7 +18,7 @@ from emulator.routing.policy import NO_ROUTE, ROUTED, Choice, Search
 def shortest(
     network: Network, search: Search, source: int, target: int, slots: int, most_hops: int
 ) -> Choice:
-    """The shortest route within `most_hops` whose links each have `slots` free on one wavelength."""
+    """The shortest route within `most_hops` with `slots` free throughout on one wavelength."""
     choice = Choice(NO_ROUTE, 0, 0, math.inf)
     for band in range(network.bands):
         if most_hops < network.distance[source, target]:

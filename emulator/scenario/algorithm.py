@@ -45,10 +45,14 @@ def resolve_routing(
         pairs = len(topology.nodes) * (len(topology.nodes) - 1)
         unserved = pairs - len({(path[0], path[-1]) for path in routes})
         if not algorithm.takes_routes:
-            notices.append(f"{name} finds its own paths, so the routes are unused. ksp-ff uses them.")
+            notices.append(
+                f"{name} finds its own paths, so the routes are unused. ksp-ff uses them."
+            )
             routes = None
         elif unserved:
-            notices.append(f"{unserved} of {pairs} ordered pairs have no route, and will be blocked.")
+            notices.append(
+                f"{unserved} of {pairs} ordered pairs have no route, and will be blocked."
+            )
     return Routing(name, algorithm, params, routes)
 
 

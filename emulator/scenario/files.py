@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from emulator.bundled import bundled_folder
+from emulator.bundled import bundled_scenarios
 from emulator.errors import InputError, unknown
 from emulator.formats.options import ReadOptions
 from emulator.formats.text import read_text
@@ -17,7 +17,6 @@ from emulator.scenario.settings import Scenario
 from emulator.scenario.setup import input_files
 
 FORMAT_VERSION = 1
-_SUFFIXES = (".toml", ".py")
 
 
 class ScenarioFile(NamedTuple):
@@ -30,11 +29,6 @@ class ScenarioFile(NamedTuple):
 def load_scenario(name_or_path: str | Path) -> Scenario:
     """Load a bundled scenario, a TOML file, or a Python script that defines `scenario`."""
     return read_scenario_file(name_or_path).scenario
-
-
-def bundled_scenarios() -> dict[str, Path]:
-    paths = sorted(bundled_folder("scenarios").iterdir())
-    return {path.stem.replace("_", "-"): path for path in paths if path.suffix in _SUFFIXES}
 
 
 def read_scenario_file(name_or_path: str | Path, encoding: str | None = None) -> ScenarioFile:

@@ -21,7 +21,11 @@ def resolve_delays(scenario: Scenario, topology: Topology) -> list[Sequence[int]
 
     if scenario.delays is not None and scenario.otsi_range is not None:
         raise InputError("delays", "give either delays or otsi_range, not both")
-    usual = ranged(scenario.otsi_range) if scenario.delays is None else listed(scenario.delays, "delays")
+    usual = (
+        ranged(scenario.otsi_range)
+        if scenario.delays is None
+        else listed(scenario.delays, "delays")
+    )
     own: dict[int, Sequence[int]] = {
         topology.node(name, "node_otsi_range"): ranged(reach)
         for name, reach in scenario.node_otsi_range.items()

@@ -13,7 +13,9 @@ _RANGE = re.compile(r"\s*(\d{1,9})\s*(?:-|–|\.\.)\s*(\d{1,9})\s*")
 _Weight = Annotated[Number, Field(ge=0)]
 
 
-def weighted_numbers(given: object, low: int, high: int, place: str, bound: str) -> dict[int, float]:
+def weighted_numbers(
+    given: object, low: int, high: int, place: str, bound: str
+) -> dict[int, float]:
     """Each number with its weight, as in "1:3,4:1". `bound` says where `high` comes from."""
     items: Iterable[tuple[object, object]]
     if isinstance(given, Mapping):
@@ -22,7 +24,7 @@ def weighted_numbers(given: object, low: int, high: int, place: str, bound: str)
         if isinstance(given, str):
             given = given.strip("[] ").split(",")
         parts = given if isinstance(given, Iterable) else [given]
-        items = [part.partition(":")[::2] if ":" in str(part) else (part, 1) for part in parts]
+        items = [str(p).partition(":")[::2] if ":" in str(p) else (p, 1) for p in parts]
     weights: dict[int, float] = {}
     for numbers, weight in items:
         span = _RANGE.fullmatch(numbers) if isinstance(numbers, str) else None

@@ -54,7 +54,9 @@ class Setup:
         settings.update(algorithm=self.routing.name, params=self.routing.params)
         if not isinstance(self.scenario.topology, str | Path):
             names = self.topology.nodes
-            settings["topology"] = [(names[a], names[b], *rest) for a, b, *rest in self.topology.links]
+            settings["topology"] = [
+                (names[a], names[b], *rest) for a, b, *rest in self.topology.links
+            ]
         if isinstance(self.scenario.traffic, Mapping):
             settings["traffic"] = [(*pair, w) for pair, w in self.scenario.traffic.items()]
         if traffic := self.workload.generated:
@@ -69,7 +71,9 @@ class Setup:
 
 
 def resolve(scenario: Scenario) -> Setup:
-    options = ReadOptions(**{f.name: getattr(scenario, f.name) for f in dataclasses.fields(ReadOptions)})
+    options = ReadOptions(
+        **{f.name: getattr(scenario, f.name) for f in dataclasses.fields(ReadOptions)}
+    )
     whole = scenario.topology
     if not isinstance(whole, Topology):
         whole = load_topology(whole, options)
@@ -117,7 +121,9 @@ def _connected(topology: Topology, take_largest: bool, notices: list[str]) -> To
     if len(parts) == 1:
         return topology
     if take_largest:
-        notices.append(f"Using the largest component: {len(parts[0])} of {len(topology.nodes)} nodes.")
+        notices.append(
+            f"Using the largest component: {len(parts[0])} of {len(topology.nodes)} nodes."
+        )
         return topology.largest_component()
     described = [
         f"{len(part)} node{'s' * (len(part) > 1)} "
@@ -126,8 +132,8 @@ def _connected(topology: Topology, take_largest: bool, notices: list[str]) -> To
     ]
     raise InputError(
         "topology",
-        f"{topology.name} is disconnected, in {len(parts)} parts: {_first_few(described, '; ', 8)}. "
-        "Add --largest-component to run on the first",
+        f"{topology.name} is disconnected, in {len(parts)} parts: "
+        f"{_first_few(described, '; ', 8)}. Add --largest-component to run on the first",
     )
 
 

@@ -36,7 +36,11 @@ class Workload(NamedTuple):
 
 
 def resolve_workload(
-    scenario: Scenario, topology: Topology, whole: Topology, options: ReadOptions, notices: list[str]
+    scenario: Scenario,
+    topology: Topology,
+    whole: Topology,
+    options: ReadOptions,
+    notices: list[str],
 ) -> Workload:
     """`whole` is the topology before any part was cut off. Adds to `notices`."""
     if scenario.trace is None:
@@ -46,7 +50,9 @@ def resolve_workload(
     usual = Scenario()
     unused = [key for key in GENERATOR_SETTINGS if getattr(scenario, key) != getattr(usual, key)]
     if unused:
-        notices.append(f"A trace runs as it is, to its end, so this is unused: {', '.join(unused)}.")
+        notices.append(
+            f"A trace runs as it is, to its end, so this is unused: {', '.join(unused)}."
+        )
 
     def requests() -> Iterator[Request]:
         checker = RequestChecker(topology, scenario.wavelengths, scenario.slots)
@@ -74,7 +80,9 @@ def _listed(entries: object, checker: RequestChecker) -> Iterator[Request]:
         place = f"trace, request {number}"
         request = _from_table(Request, entry, place)
         if request.pin is not None:
-            request = dataclasses.replace(request, pin=_from_table(Pin, request.pin, f"{place}, pin"))
+            request = dataclasses.replace(
+                request, pin=_from_table(Pin, request.pin, f"{place}, pin")
+            )
         checker.check(request, place)
         yield request
 
@@ -108,7 +116,9 @@ def _poisson(
     if shape is not None and scenario.holding not in _USUAL_SHAPE:
         raise InputError("holding_shape", "only lognormal and pareto holding times have a shape")
     if scenario.holding == "pareto" and shape is not None and shape <= 1:
-        raise InputError("holding_shape", f"a Pareto shape of {shape} has no mean; it must exceed 1")
+        raise InputError(
+            "holding_shape", f"a Pareto shape of {shape} has no mean; it must exceed 1"
+        )
 
     warmup = scenario.warmup
     if warmup is None:
@@ -130,7 +140,11 @@ def _poisson(
 
 
 def _pairs(
-    scenario: Scenario, topology: Topology, whole: Topology, options: ReadOptions, notices: list[str]
+    scenario: Scenario,
+    topology: Topology,
+    whole: Topology,
+    options: ReadOptions,
+    notices: list[str],
 ) -> dict[tuple[int, int], float] | None:
     if scenario.traffic is None:
         if topology.demands:

@@ -64,7 +64,7 @@ class PoissonTraffic:
 
 def _uniform(stream: np.random.Generator, choices: int, count: int) -> NDArray[np.uint32]:
     # One draw for each request, so that a longer run starts with the shorter one's requests.
-    scaled = stream.random(count)
+    scaled: NDArray[np.float64] = stream.random(count)
     scaled *= choices
     return scaled.astype(np.int32).view(np.uint32)
 

@@ -1,0 +1,83 @@
+"""The `slotwave` command: picks a subcommand, and turns its failures into exit statuses."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from emulator.errors import InputError, SlotwaveError, unknown
+from emulator.ui.console import say
+from emulator.ui.interrupts import INTERRUPTED
+from emulator.version import __version__
+
+FAILED, BAD_INPUT = 1, 2
+
+COMMANDS = {
+    "run": "emulate one scenario and print its metrics",
+    "topology": "say what was read from a topology, or list the bundled ones",
+    "scenarios": "list the bundled scenarios",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(self.prog.removeprefix("slotwave "), f"{message}; see {self.prog} --help")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # Nothing here gains from threaded linear algebra, and starting the threads takes time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except SlotwaveError as error:
+        say(f"slotwave: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        say("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    return status
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    """The parsed arguments of a subcommand, with its `execute` function among them."""
+    name, *rest = arguments
+    if name not in COMMANDS:
+        raise InputError("command", unknown("command", name, COMMANDS))
+    command = importlib.import_module(f"emulator.ui.commands.{name}")
+    parser = _Parser(prog=f"slotwave {name}", description=command.__doc__, allow_abbrev=False)
+    command.add_arguments(parser)
+    parsed, strays = parser.parse_known_args(rest)
+    for stray in strays:
+        if not stray.startswith("-"):
+            parser.error(f"unexpected argument {stray!r}")
+        flags = [flag for action in parser._actions for flag in action.option_strings]
+        raise InputError(name, unknown("flag", stray.partition("=")[0], flags))
+    parsed.execute = command.execute
+    return parsed
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments[:1] == ["--version"]:
+        print(f"slotwave {__version__}")
+    elif not arguments or arguments[0] in ("-h", "--help", "help"):
+        print("usage: slotwave COMMAND [options]\n")
+        print("An emulator of WDM-TDM switched optical mesh networks.\n\ncommands:")
+        for name, job in COMMANDS.items():
+            print(f"  {name:<11}{job}")
+        print(
+            "\n`slotwave COMMAND --help` gives the options, and `slotwave --version` the version."
+        )
+    else:
+        parsed = parse(arguments)
+        return int(parsed.execute(parsed))
+    return 0

@@ -1,0 +1,50 @@
+"""Emulate one scenario and print its metrics. With no arguments: OTGA on the 24-node US mesh."""
+
+import argparse
+import contextlib
+
+from emulator.ui.console import can_redraw, print_json
+from emulator.ui.flags import add_scenario_flags, given_scenario
+from emulator.ui.interrupts import INTERRUPTED, compiling, deferred_interrupt
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    add_scenario_flags(parser)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from emulator.engine.driver import build_engine, in_stretches, open_log
+    from emulator.scenario.files import located
+    from emulator.ui.progress import Display, PlainProgress
+    from emulator.ui.summary import format_result
+
+    given = given_scenario(arguments)
+    setup = given.resolve()
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(located(given.origins))
+        log = open_log(setup, [given.path] if given.path else [])
+        with compiling():
+            engine = build_engine(setup)
+        if log:
+            stack.callback(log.close)
+            engine.on_record = log.write
+        display = Display(engine)
+        if not arguments.quiet and can_redraw():
+            from emulator.ui.live import LiveView
+
+            display = LiveView(engine)
+        elif not arguments.quiet:
+            display = PlainProgress(engine)
+        with deferred_interrupt() as interrupt, display:
+            for _ in in_stretches(engine):
+                display.tick()
+                if interrupt.is_set():
+                    break
+    result = engine.result()
+    if arguments.json:
+        print_json(result.to_dict())
+    else:
+        print(format_result(result, setup))
+    return INTERRUPTED if result.partial else 0

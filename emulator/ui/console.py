@@ -1,0 +1,39 @@
+"""Results go to standard output; progress and notices go to standard error."""
+
+import json
+import sys
+from typing import TYPE_CHECKING
+
+from emulator.text import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+
+def say(notice: object) -> None:
+    """Put one line on standard error."""
+    print(printable(notice), file=sys.stderr, flush=True)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def output() -> "Console":
+    return _console(stderr=False)
+
+
+def notices() -> "Console":
+    return _console(stderr=True)
+
+
+def can_redraw() -> bool:
+    """Whether standard error is a terminal that can show a live view."""
+    return sys.stderr.isatty() and notices().is_interactive
+
+
+def _console(stderr: bool) -> "Console":
+    from rich.console import Console
+
+    # Names come from users' files, so nothing in a string is an instruction.
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)

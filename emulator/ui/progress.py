@@ -1,0 +1,74 @@
+"""How far a run has got, and the plain lines that say so when there is no terminal."""
+
+import time
+from typing import Self
+
+from emulator.engine.base import Engine
+from emulator.metrics.result import ratio
+from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
+from emulator.ui.console import say
+from emulator.ui.summary import figure
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+class Display:
+    """Shows nothing. Its subclasses draw, by the wall clock, when the run calls `tick`."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self._started = self._due = time.perf_counter()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def tick(self) -> None:
+        if time.perf_counter() >= self._due or self.engine.finished:
+            self._due = time.perf_counter() + self.draw()
+
+    def draw(self) -> float:
+        """Show the run as it stands, and return the seconds until the next time."""
+        return 0
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def share_done(self) -> float:
+        return self.engine.settled / max(1, self.engine.setup.workload.total)
+
+    @property
+    def position(self) -> str:
+        settled, workload = self.engine.settled, self.engine.setup.workload
+        if settled < workload.warmup:
+            return f"warm-up {settled:,} of {workload.warmup:,}"
+        return f"{settled - workload.warmup:,} of {workload.total - workload.warmup:,} requests"
+
+    @property
+    def time_left(self) -> str:
+        if self.engine.finished:
+            return f"done in {self.elapsed:.1f} s"
+        if self.elapsed < 0.2:
+            return "starting"
+        return f"{duration(self.elapsed * (1 / self.share_done - 1))} left"
+
+    @property
+    def blocking(self) -> float | None:
+        totals = self.engine.tally.batches.sum(axis=0)
+        return ratio(totals[BLOCKED_SLOTS], totals[OFFERED_SLOTS])
+
+
+class PlainProgress(Display):
+    def draw(self) -> float:
+        blocking = "" if self.blocking is None else f", bandwidth blocking {figure(self.blocking)}"
+        say(f"{self.share_done:4.0%}  {self.position}{blocking}, {self.time_left}")
+        # Ever less often, so that a long job does not flood its log file.
+        return max(2, self.elapsed / 5)
