@@ -18,6 +18,7 @@ _ALPHABETS = (
 )
 _OTHER_SCRIPTS = ("cp1251", "koi8-r", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949")
 _PUNCTUATION = "\xa0–—‘’“”…°€×·©®§µ«»"
+_COMMENT = re.compile(rb"^#.*", re.MULTILINE)
 _WORD = re.compile(r"[A-Za-z\x80-\U0010ffff]+")
 
 
@@ -32,6 +33,8 @@ def guess_code_page(sample: bytes, names: Collection[str]) -> str | None:
     for page, alphabet in _ALPHABETS:
         if page in readings and _is_written_in(readings[page], alphabet):
             return page
+    if _COMMENT.sub(b"", sample).isascii():  # so it makes no difference
+        return "latin-1"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample).best()

@@ -32,6 +32,7 @@ KM_PER_UNIT = {
     for unit in units.split() or [""]
     for joint in (("", "in") if unit else ("",))
 } | {"km": 1.0, "miles": 1.609344}
+TOTALS = ("total", "totals", "sum", "grandtotal")
 DOUBTFUL_LENGTHS = ("weight", "cost")
 LINK: Vocabulary = {
     "source": SOURCE,

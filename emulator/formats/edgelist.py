@@ -1,6 +1,8 @@
 """Edge lists: a link a row."""
 
 import ast
+import math
+import unicodedata
 
 from emulator.errors import InputError
 from emulator.formats import attributes
@@ -31,6 +33,7 @@ def read_edge_list(table: Table, draft: Draft, options: ReadOptions) -> None:
         for end, name in ends.items():
             if name not in draft:
                 draft.add_node(name, place)
+                order[name] = math.inf
             if f"{end}_order" in cells:
                 order[name] = amount(cells[f"{end}_order"], f"{end}_order", place)
         length = cells.get("length", "-")
@@ -48,6 +51,7 @@ def read_edge_list(table: Table, draft: Draft, options: ReadOptions) -> None:
             wavelengths = None if lit is None else amount(lit, "wavelengths", place, mark)
             draft.add_link(ends["source"], ends["target"], place, km, wavelengths)
     _check_counts(listing, draft)
+    _note_likely_slips(list(order), draft)
     draft.sort_nodes(order)
 
 
@@ -72,6 +76,19 @@ def _settle_columns(listing: Listing, draft: Draft, insisted: bool) -> None:
                 raise TrafficOnlyError(draft.place, f"it has a {shown(name)} column", "edges")
     if ignored := listing.other_columns():
         draft.notices.append(f"ignored the columns {some([shown(name) for name in ignored])}")
+
+
+def _note_likely_slips(names: list[str], draft: Draft) -> None:
+    """A list has no roll of nodes to check against, so a typing slip makes a new node."""
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
+        spellings.setdefault(plain.lstrip("0"), []).append(shown(name))
+    if alike := [" and ".join(group[:2]) for group in spellings.values() if len(group) > 1]:
+        draft.notices.append(f"nearly equal names stay different nodes: {some(alike)}")
+    words = [shown(name) for name in names if not name.isdigit()]
+    if 0 < 4 * len(words) <= len(names):
+        draft.notices.append(f"the nodes are numbered, except {some(words)}")
 
 
 def _literal(text: str, place: str) -> dict[object, object]:

@@ -3,11 +3,13 @@
 from typing import Any
 
 from emulator.errors import InputError, unknown
+from emulator.formats.columns import fold
 from emulator.formats.draft import Draft
 from emulator.formats.jsontext import node_name, records
-from emulator.formats.notices import counted
+from emulator.formats.notices import counted, some
 from emulator.formats.numbers import amount, shown
 
+_TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multibandamplifier", "fused")
 _KM_PER_UNIT = {"km": 1.0, "m": 0.001}
 
 
@@ -18,6 +20,11 @@ def read_gnpy(document: dict[str, Any], draft: Draft) -> None:
         uid = node_name(element.get("uid"), place)
         if elements.setdefault(uid, element) is not element:
             raise InputError(place, f"element {shown(uid)} is defined twice")
+        if not isinstance(element.get("type"), str) or not element["type"]:
+            raise InputError(place, f"element {shown(uid)} has no type")
+        element["type"] = fold(element["type"])
+    if strange := {shown(each["type"]) for each in elements.values() if each["type"] not in _TYPES}:
+        draft.notices.append(f"passed through elements of unknown type {some(sorted(strange))}")
     following: dict[str, dict[str, None]] = {uid: {} for uid in elements}
     for place, connection in records(document.get("connections"), "connections", draft.place):
         ends = [node_name(connection.get(end), place) for end in ("from_node", "to_node")]
@@ -25,11 +32,11 @@ def read_gnpy(document: dict[str, Any], draft: Draft) -> None:
             if end not in elements:
                 raise InputError(place, unknown("element", end, elements))
         following[ends[0]][ends[1]] = None
-    kind = "Roadm"
-    if not any(element.get("type") == kind for element in elements.values()):
-        kind = "Transceiver"
+    kind = "roadm"
+    if not any(element["type"] == kind for element in elements.values()):
+        kind = "transceiver"
         draft.notices.append("there are no ROADMs, so the transceivers are the nodes")
-    sites = [uid for uid, element in elements.items() if element.get("type") == kind]
+    sites = [uid for uid, element in elements.items() if element["type"] == kind]
     for uid in sites:
         draft.add_node(uid, draft.place)
         location = _inside(_inside(elements[uid], "metadata"), "location")
@@ -39,7 +46,7 @@ def read_gnpy(document: dict[str, Any], draft: Draft) -> None:
     loose = 0
     for start, uid in ((site, first) for site in sites for first in following[site]):
         km = 0.0
-        while uid not in draft and elements[uid].get("type") != "Transceiver" and following[uid]:
+        while uid not in draft and elements[uid]["type"] != "transceiver" and following[uid]:
             place = f"{draft.place}, element {shown(uid)}"
             if uid in passed or len(following[uid]) > 1:
                 raise InputError(place, "lines may branch or join only at a ROADM")
@@ -48,7 +55,7 @@ def read_gnpy(document: dict[str, Any], draft: Draft) -> None:
             uid = next(iter(following[uid]))
         if uid in draft:
             draft.add_link(start, uid, draft.place, round(km, 6))
-        elif km or elements[uid].get("type") != "Transceiver":
+        elif km or elements[uid]["type"] != "transceiver":
             loose += 1
     if loose:
         draft.notices.append(f"left out {counted(loose, 'line')} with no ROADM at the far end")
@@ -60,7 +67,7 @@ def _inside(parent: dict[str, Any], key: str) -> dict[str, Any]:
 
 
 def _fibre_km(element: dict[str, Any], place: str) -> float:
-    if element.get("type") not in ("Fiber", "RamanFiber"):
+    if element["type"] not in ("fiber", "ramanfiber"):
         return 0.0
     parameters = _inside(element, "params")
     unit = str(parameters.get("length_units", "km"))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from emulator.errors import InputError
-from emulator.formats.columns import Vocabulary, find_columns, fold
+from emulator.formats.columns import TOTALS, Vocabulary, find_columns, fold
 from emulator.formats.notices import counted
 from emulator.formats.numbers import decimal_mark, looks_numeric, parse_number, shown
 from emulator.formats.table import MOST_PREAMBLE_ROWS, SPACES, Row, Table, filled
@@ -16,6 +16,7 @@ _COUNT = re.compile(
     r"(?:number of |num ?|n ?)?(?:nodes|vertices|links|edges)\W* ([0-9]{1,9})"
     r"|([0-9]{1,9})(?: (?:nodes|vertices|links|edges))?"
 )
+_WHOLE_NUMBER = re.compile(r"\d{1,9}(?:[.,]0{1,2}|(?:[.,][0-9]{1,20})?[eE]\+0[0-8])?")
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ class Listing:
             if len(cells) > most and len(filled(cells)) > most and cells[2][:1] != "{":
                 cause = f"the row has {len(filled(cells))} cells where {most} are expected"
                 raise InputError(place, f"{cause}; quote a cell that holds the separator")
-            yield place, {key: cells[at] for key, at in columns if at < len(cells) and cells[at]}
+            fields = {key: cells[at] for key, at in columns if at < len(cells) and cells[at]}
+            if any("\n" in cell for cell in fields.values()):
+                raise InputError(place, "a quotation mark is not closed on this line")
+            yield place, fields
 
     def decimal_mark(self, field: str, chosen: str | None, notices: list[str]) -> str:
         column = self.columns.get(field, -1)
@@ -59,7 +63,7 @@ class Listing:
 
 def node_in(cell: str) -> str:
     """Spreadsheets and numpy write node 3 as 3.0 or 3.000e+00."""
-    if cell.isdigit() or not re.fullmatch(r"[0-9]{1,9}[.,](0{1,2}|[0-9]{6,}e\+0[0-9])", cell):
+    if (cell.isdigit() and cell.isascii()) or not _WHOLE_NUMBER.fullmatch(cell):
         return clean_name(cell)
     number = float(cell.replace(",", "."))
     return str(int(number)) if number.is_integer() else cell
@@ -131,7 +135,7 @@ def _is_data(names: list[str], below: list[Row]) -> bool:
 
 def _without_total(rows: list[Row], notices: list[str]) -> list[Row]:
     last = rows[-1].cells
-    if len(rows) > 1 and fold(last[0]) in ("total", "sum") and not all(last[1:2]):
+    if len(rows) > 1 and fold(last[0]) in TOTALS and not all(last[1:2]):
         notices.append(f"skipped the total on line {rows[-1].line}")
         return rows[:-1]
     return rows

@@ -47,7 +47,12 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
     for place, demand in records(demands or [], "demands", file):
         known = attributes.folded(demand)
         source, target = ends(known, place)
-        draft.add_demand(source, target, attributes.first(known, DEMAND["weight"]), place)
+        weight = attributes.first(known, DEMAND["weight"])
+        if weight is None:
+            raise InputError(
+                place, f"the demand from {shown(source)} to {shown(target)} has no weight"
+            )
+        draft.add_demand(source, target, weight, place)
     if not keys:
         draft.sort_nodes({})
 

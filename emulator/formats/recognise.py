@@ -26,7 +26,7 @@ _GML = re.compile(
     _COMMENTS + r'(?:\w++\s++(?:"[^"]*+"|[0-9.]++)' + _COMMENTS + r")*+graph\s*+\[", re.I
 )
 _SNDLIB = re.compile(_COMMENTS + r"(?:\?SNDlib|(?:META|NODES)\s*+\()")
-_JSON = re.compile(r"\s*+(?:\{|\[\s*+(?:[\[\]{]|\Z))")
+_JSON = re.compile(r"(?:\s++|//.*+)*+(?:\{|\[\s*+(?:[\[\]{]|\Z))")
 _XML = re.compile(r"\s*+<[?!A-Za-z]")
 _LOG = re.compile(r'\s*+\{[^\n]*"holding"')
 

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from emulator.errors import InputError
-from emulator.formats.columns import Vocabulary
+from emulator.formats.columns import TOTALS, Vocabulary, fold
+from emulator.formats.draft import natural_key
 from emulator.formats.listing import find_header
 from emulator.formats.numbers import amount, decimal_mark, looks_numeric, parse_number, shown
 from emulator.formats.table import MOST_PREAMBLE_ROWS, Row, Table, filled
 from emulator.formats.text import clean_name
 
 _WIDEST_LIST = 5  # a table with no header and more columns than this is not a list
+_NO_LINK = re.compile(r"[0.,eE+]+|-1|9{3,}")
 _NOTHING = re.compile(r"|[-–—x*.]|\+?(?:inf|infinity|∞)|nan?|n/a|null|none", re.IGNORECASE)
 
 
@@ -101,7 +103,7 @@ def _are_labels(header: list[str], table: Table) -> bool:
 
 def find_square(table: Table) -> Square | None:
     for start in _starts(table):
-        rows = table.rows[start:]
+        rows = _without_totals(table.rows[start:])
         square = _labelled(table, rows) or _bare(table, rows) or _half_labelled(table, rows)
         if square is not None:
             return square
@@ -110,8 +112,11 @@ def find_square(table: Table) -> Square | None:
 
 def _resembles_a_matrix(table: Table, has_header: bool) -> bool:
     """Whether a table that is not square is a damaged matrix rather than a list."""
-    rows = [row.cells for row in table.rows[max(_starts(table)) :]]
+    start = max(_starts(table))
+    rows = [row.cells for row in table.rows[start:]]
     width = max(len(filled(row)) for row in rows[:3])
+    if start and width > 3 and rows[0][0] in table.rows[start - 1].cells[1:2]:  # labelled both ways
+        return not (has_header or _is_value(rows[0][0]))
     if not all(_is_value(cell) for cell in rows[0][1:]):
         return False
     if not _is_value(rows[0][0]):  # labelled
@@ -141,8 +146,9 @@ def _is_value(cell: str) -> bool:
 
 
 def _has_empty_diagonal(rows: list[list[str]]) -> bool:
-    diagonal = {row[index] for index, row in enumerate(rows) if index < len(row)}
-    return all(is_nothing(cell) or re.fullmatch(r"[0.,e+]+|-1|9{3,}", cell) for cell in diagonal)
+    diagonal = [row[index] for index, row in enumerate(rows) if index < len(row)]
+    others = [cell for cell in diagonal if not (is_nothing(cell) or _NO_LINK.fullmatch(cell))]
+    return len(others) <= (len(diagonal) > 3)  # one slip does not make it a list
 
 
 def _starts(table: Table) -> Iterator[int]:
@@ -155,6 +161,17 @@ def _starts(table: Table) -> Iterator[int]:
             is_count = len(cells) == 2 and not _is_value(cells[0])  # nodes 14
             if not is_count:
                 return
+
+
+def _without_totals(rows: list[Row]) -> list[Row]:
+    """Spreadsheets often add up a labelled matrix along its bottom and its side."""
+    header = filled(rows[0].cells)
+    last = fold(rows[-1].cells[0])
+    if last in TOTALS and len(rows) > 2 and last not in map(fold, header[:-1]):
+        rows = rows[:-1]
+    if header and fold(header[-1]) in TOTALS:
+        rows = [Row(row.line, row.cells[: len(header) - 1] or [""]) for row in rows]
+    return rows
 
 
 def _cut(rows: list[Row], first: int) -> list[Row] | None:
@@ -187,12 +204,15 @@ def _labelled(table: Table, rows: list[Row]) -> Square | None:
         return None
     across, down = header[-len(body) :], [row.cells[0] for row in rows[1:]]
     corner = header[0] if len(header) > len(body) else None
-    if not all(across) or not all(_is_value(cell) for cell in body[0].cells[:3]):
+    if not all(across) or not (set(across) == set(down) or all(map(_is_value, body[0].cells[:3]))):
         return None
     if all(map(_is_value, across)):
         # The first row of a symmetric matrix equals its first column, just as labels do.
         unlike = len(rows[0].cells) == len(body) or (
             corner is not None and not looks_numeric(corner) and corner != body[0].cells[0]
+        )
+        unlike = (
+            unlike and all(map(str.isdigit, across)) and across == sorted(across, key=natural_key)
         )
         numbered = _is_numbering(across) and (not looks_numeric(corner or "") or len(body) > 4)
         if len(set(across)) < len(across) or set(across) != set(down) or not (unlike or numbered):

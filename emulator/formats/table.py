@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from emulator.errors import InputError
@@ -17,8 +17,11 @@ from emulator.limits import MAX_FILE_ITEMS, MAX_NODES
 SPACES = " "
 MOST_PREAMBLE_ROWS = 30  # titles, counts and the header
 _SAMPLE_LINES = 60
+_MOST_LINES_IN_A_ROW = 20
 _MOST_CELLS = 2 * MAX_NODES
 _COMMENT_MARKS = ("#", "%", "//")
+# A row that starts with a failed formula is damaged, and must not vanish as a comment.
+_SPREADSHEET_ERROR = re.compile(r"\s*#(?:N/A|NAME\?|[A-Z/0]{3,7}!)")
 _TRAILING_COMMENT = re.compile(r"\s(?:#|//)(?:\s|$)")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
@@ -96,14 +99,15 @@ def _rows(lines: Iterable[tuple[int, str]], separator: str, file: str) -> Iterat
         def split(line: str) -> list[str]:
             return [cell.strip() for cell in line.split(separator)]
 
-    for number, line in lines:
+    remaining = iter(lines)
+    for number, line in remaining:
         if len(line) > _MOST_CELLS and _is_too_wide(line, separator):
             raise InputError(at(file, number), f"the row has over {_MOST_CELLS:,} cells")
         if _is_comment(line):
             yield Row(number, split(line.lstrip("#%/ \t").replace('"', "")), comment=True)
             continue
         if '"' in line:
-            cells = _split_quoted(line, separator, at(file, number))
+            cells = _split_quoted(line, remaining, separator, at(file, number))
         else:
             cells = split(_without_comment(line) if "#" in line or "//" in line else line)
         if "'" in line:
@@ -116,21 +120,27 @@ def _is_too_wide(line: str, separator: str) -> bool:
     return len(line.split(None if separator == SPACES else separator, _MOST_CELLS)) > _MOST_CELLS
 
 
-def _split_quoted(line: str, separator: str, place: str) -> list[str]:
+def _split_quoted(
+    line: str, following: Iterator[tuple[int, str]], separator: str, place: str
+) -> list[str]:
+    """A quoted cell may run on over a few lines, as a spreadsheet's notes do."""
     if separator == SPACES:
         line = line.strip().replace("\t", " ")
+
+    def lines() -> Iterator[str]:
+        yield line + "\n"
+        yield from (more + "\n" for _, more in islice(following, _MOST_LINES_IN_A_ROW))
+        raise InputError(place, "a quotation mark is not closed")
+
     try:
-        # An open quote swallows the line end, which is how a cut-off cell shows.
-        cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
     except (csv.Error, ValueError, TypeError) as error:
         raise InputError(place, f"the row cannot be split into cells: {error}") from None
-    if cells[-1].endswith("\n"):
-        raise InputError(place, "a quotation mark is not closed on this line")
     return [cell.strip() for cell in cells]
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT_MARKS)
+    return line.lstrip().startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
 
 
 def _without_comment(line: str) -> str:

@@ -116,6 +116,9 @@ def _encoding(
         return options.encoding, ()
     if (declared := _DECLARED.match(head)) and _decodes(sample, declared[1].decode()):
         return declared[1].decode(), ()
+    lenient = sample.decode("utf-8", "replace")
+    if 2 * lenient.count("\ufffd") <= len(lenient) - len(lenient.encode("ascii", "ignore")):
+        return "utf-8", ()  # with a damaged byte, which decoding will place
     guess = guess_code_page(sample, names)
     if guess is None:
         cause = "the text is not UTF-8 and its code page is unclear; name it with --encoding"

@@ -73,6 +73,8 @@ def _request(record: dict[str, Any], place: str) -> Request:
     except KeyError as missing:
         cause = f"the record has no {missing}; a request needs {', '.join(_FIELDS)}"
         raise InputError(place, cause) from None
+    if isinstance(slots, float) and slots.is_integer():  # pandas writes 2 as 2.0
+        slots = int(slots)
     warmup = record.get("warmup") or False
     if warmup not in (True, False):
         raise InputError(place, f"warmup must be true or false, not {shown(warmup)}")

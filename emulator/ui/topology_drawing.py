@@ -31,8 +31,8 @@ def draw_topology(topology: Topology, kind: str) -> bytes:
     width, height = np.maximum(points.max(axis=0) + _MARGIN, (340, 0))
     points[:, 0] += (width - _MARGIN - points[:, 0].max()) / 2
     # A name such as $5 is text and not mathematics, and one input gives one file.
-    settings = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "slotwave"}
-    with rc_context(settings), warnings.catch_warnings():
+    settings = rc_context({"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "same"})
+    with settings, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(figsize=(width / 72, height / 72))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))

@@ -62,6 +62,11 @@ def test_node_order_does_not_depend_on_row_order(load):
     assert load("n10,n9\nn9,b\n").nodes == load("b,n9\nn9,n10\n").nodes == ("b", "n9", "n10")
 
 
+def test_likely_typing_slips_get_a_notice(load):
+    assert "'Bern' and 'BERN'" in load("Bern,Lyon\nLyon,BERN\n").notices[0]
+    assert "numbered, except 'l'" in load("0,1\n1,2\n2,3\n3,l\n").notices[0]
+
+
 def test_wavelengths_column(load):
     topology = load("source,target,wavelengths\na,b,2\nb,c,\n")
     assert [link.wavelengths for link in topology.links] == [2, None]
@@ -111,6 +116,7 @@ def test_matrix_layouts(load, lengths, text):
         "km,A,NA,B\nB,5,0,0\nA,0,7,5\nNA,7,0,0\n",
         "B A NA\nB 0 5 0\nA 5 0 7\nNA 0 7 0\n",
         "B,A,NA\n0,5,0\n5,0,7\n0,7,0\n",
+        ",B,A,NA,Total\nB,0,5,0,5\nA,5,0,7,12\nNA,0,7,0,7\nTotal,5,12,7,24\n",
         "B,0,5,0\nA,5,0,7\nNA,0,7,0\n",
     ],
 )
@@ -168,6 +174,9 @@ def test_three_by_three_is_refused_when_it_reads_both_ways(load, refusal, length
         ("node,lon,lat\n0,2.35,48.85\n1,4.35,50.85\n", ", line 2: '2.35' is not a node"),
         ("1 0 1 5\n2 1 2 5\n3 2 3 5\n4 3 0 5\n", ", line 1: the first column could be"),
         ("Dear colleague, here is\nthe network I promised you.\n", ", line "),
+        ("u,v,km\n#N/A,b,#N/A\n#REF!,b,#REF!\n", ", line 3: a length must be a number"),
+        ('a,"b,1\nb,c",2\n', ", line 1: a quotation mark is not closed"),
+        (",A,B,C,D\nA,0,1,1,0\nB,1,0,1,1\n", ", line 3: a matrix must be square"),
         ("a,a\n", ": there are no links"),
     ],
 )

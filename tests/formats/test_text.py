@@ -37,6 +37,7 @@ SAVED_AS = {
     "no header": CLEAN.partition("\n")[2],
     "repeated header": CLEAN.replace("80\n", "80\nsource,target,length_km\n"),
     "units in cells": CLEAN.replace("80", "80 km"),
+    "notes over two lines": CLEAN.replace("km\n", "km,note\n").replace("80", '80,"a\nb"'),
     "total": CLEAN + "Total,,1287.5\n",
     "index column": "".join(f"{n or ''},{line}\n" for n, line in enumerate(CLEAN.splitlines())),
 }
@@ -61,6 +62,12 @@ def test_an_unclear_code_page_is_refused_until_named(load, refusal):
     data = "東京,大阪,5\n".encode("shift_jis")
     assert "--encoding" in refusal(data)
     assert set(load(data, encoding="shift_jis").nodes) == {"東京", "大阪"}
+
+
+def test_one_damaged_byte_does_not_garble_a_utf8_file(refusal):
+    assert refusal(CLEAN.encode() + b"Oslo,Malm\xf6,5\n").startswith(
+        ", line 5: the text is not valid"
+    )
 
 
 def test_the_encoding_option_leaves_utf8_files_alone(load, lengths):
