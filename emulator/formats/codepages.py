@@ -37,9 +37,10 @@ def guess_code_page(sample: bytes, names: Collection[str]) -> str | None:
         return "latin-1"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample).best()
+    words = b" ".join(word for word in re.split(rb"[\0-?]+", sample) if not word.isascii())
+    best = from_bytes(words, cp_isolation=list(_OTHER_SCRIPTS)).best()
     # Without a language to show for it, the detector's answer is a coin toss.
-    if best is not None and best.coherence >= 0.2 and _decoded(sample, best.encoding):
+    if best is not None and best.coherence >= 0.5 and _decoded(sample, best.encoding):
         return best.encoding
     return None
 

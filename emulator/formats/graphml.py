@@ -38,15 +38,16 @@ def read_graphml(root: Element, draft: Draft) -> None:
 
 def _data(element: Element, names: dict[str, str]) -> dict[str, str]:
     known: dict[str, str] = {}
-    for drawn in element.all("NodeLabel", "Geometry"):  # yEd's
+    entries = [child for child in element.children if child.tag == "data"]
+    for drawn in (each for data in entries for each in data.all("NodeLabel", "Geometry")):  # yEd's
         if drawn.tag == "Geometry":
             down = drawn.attributes.get("y", "")
             up = down[1:] if down.startswith("-") else f"-{down}"
             known |= {"x": drawn.attributes.get("x", ""), "y": up}
         elif drawn.text:
             known.setdefault("label", drawn.text)
-    for data in element.children:
-        if data.tag == "data" and data.text:
+    for data in entries:
+        if data.text:
             key = data.value("key")
             known[names.get(key, key)] = data.text
     return known

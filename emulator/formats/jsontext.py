@@ -17,7 +17,7 @@ _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 def parse_json(text: str, file: str, first_line: int = 1) -> Any:
     if not text.strip():
         raise InputError(file, "the file is empty")
-    if sum(map(text.count, ",[{")) > MAX_FILE_ITEMS:
+    if max(sum(map(text.count, ",[{")), text.count('"') // 4) > MAX_FILE_ITEMS:
         raise InputError(file, f"the JSON is over the limit of {MAX_FILE_ITEMS:,} values")
     if text.count("[") + text.count("{") > MAX_NESTING:
         _check_nesting(text, file, first_line)
@@ -55,6 +55,8 @@ def _check_nesting(text: str, file: str, first_line: int) -> None:
     for token in _STRING_OR_BRACKET.finditer(text):
         mark = text[token.start()]
         depth += (mark in "[{") - (mark in "]}")
+        if depth < 0:  # the parser will say what is wrong
+            return
         if depth > MAX_NESTING:
             place = at(file, first_line + text.count("\n", 0, token.start()))
             raise InputError(place, f"nested over the limit of {MAX_NESTING} levels")

@@ -7,6 +7,7 @@ from numbers import Real
 
 from emulator.errors import InputError
 
+_LONGEST_NUMBER = 100
 _GAPS = " \xa0\u202f\u2009'’"
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 
@@ -25,12 +26,18 @@ _PLAIN = {
 
 def looks_numeric(cell: str) -> bool:
     return (
-        (cell.isdigit() and cell.isascii())
-        or bool(_WRITTEN_WITH["."].fullmatch(cell) or _WRITTEN_WITH[","].fullmatch(cell))
-    ) and not cell.endswith(",")
+        len(cell) <= _LONGEST_NUMBER
+        and (
+            (cell.isdigit() and cell.isascii())
+            or bool(_WRITTEN_WITH["."].fullmatch(cell) or _WRITTEN_WITH[","].fullmatch(cell))
+        )
+        and not cell.endswith(",")
+    )
 
 
 def parse_number(cell: str, mark: str = ".") -> float | None:
+    if len(cell) > _LONGEST_NUMBER:
+        return None
     if cell.isascii() and cell.replace(mark, "", 1).isdigit():
         return float(cell if mark == "." else cell.replace(",", "."))
     if _WRITTEN_WITH[mark].fullmatch(cell):

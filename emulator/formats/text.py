@@ -12,7 +12,7 @@ from emulator.errors import InputError
 from emulator.formats.codepages import guess_code_page
 from emulator.formats.files import at, opened, read_bytes
 from emulator.formats.options import DETECT, ReadOptions
-from emulator.limits import MAX_LINE_CHARACTERS
+from emulator.limits import MAX_FILE_ITEMS, MAX_LINE_CHARACTERS
 
 _BLOCK = 2**18
 _MARKS = (
@@ -57,7 +57,10 @@ def decode_file(path: Path, options: ReadOptions, names: Collection[str] = ()) -
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise _undecodable(at(path, line), encoding) from None
     content = content.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
-    return Text(content.replace("\r\n", "\n").replace("\r", "\n"), notices)
+    content = content.replace("\r\n", "\n").replace("\r", "\n")
+    if content.count("\n") > MAX_FILE_ITEMS:
+        raise InputError(str(path), f"the file is over the limit of {MAX_FILE_ITEMS:,} lines")
+    return Text(content, notices)
 
 
 def stream_lines(path: Path, options: ReadOptions, names: Collection[str] = ()) -> Iterator[str]:

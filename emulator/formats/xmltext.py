@@ -23,13 +23,14 @@ class Element:
         return at(self.file, self.line)
 
     def all(self, *tags: str) -> Iterator["Element"]:
-        """The descendants with one of these tags, in file order."""
+        """The descendants with one of these tags, in file order, apart from any in <data>."""
         pending = self.children[::-1]
         while pending:
             element = pending.pop()
             if element.tag in tags:
                 yield element
-            pending += element.children[::-1]
+            if element.tag != "data":
+                pending += element.children[::-1]
 
     def child(self, tag: str) -> "Element | None":
         return next((child for child in self.children if child.tag == tag), None)
@@ -84,6 +85,8 @@ def parse_xml(text: str, file: str) -> Element:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
+    if text.count("<") + text.count("=") > MAX_FILE_ITEMS:  # one tag could hold them all
+        raise InputError(file, f"the XML is over the limit of {MAX_FILE_ITEMS:,} values")
     body = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(body))
     builder = _TreeBuilder(file, skipped)
