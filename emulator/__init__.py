@@ -14,6 +14,7 @@ from emulator.version import __version__
 if TYPE_CHECKING:
     from emulator.api import Emulation, run
     from emulator.metrics.result import Result
+    from emulator.routing.view import Arrival, NetworkView, Route, link_cost
     from emulator.scenario.files import load_scenario
     from emulator.scenario.settings import Scenario
     from emulator.traffic.record import Record
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `slotwave --help` does not wait for numba.
 _HOMES = {
+    "Arrival": "routing.view",
+    "NetworkView": "routing.view",
+    "Route": "routing.view",
+    "link_cost": "routing.view",
     "Emulation": "api",
     "Pin": "traffic.request",
     "Record": "traffic.record",
@@ -32,16 +37,20 @@ _HOMES = {
 }
 
 __all__ = [
+    "Arrival",
     "Emulation",
     "InputError",
+    "NetworkView",
     "Pin",
     "Record",
     "Request",
     "Result",
+    "Route",
     "Scenario",
     "SlotwaveError",
     "VerificationError",
     "__version__",
+    "link_cost",
     "load_scenario",
     "run",
 ]

@@ -31,7 +31,7 @@ _PLAINER = {
 
 def as_input_error(error: ValidationError, *place: str) -> InputError:
     first = error.errors()[0]
-    where = ".".join(map(str, (*place, *first["loc"])))
+    where = ".".join(map(str, (*place, *(() if place else first["loc"]))))
     if first["type"] == "literal_error":
         choices = first["ctx"]["expected"].split("'")[1::2]
         return InputError(where, unknown("choice", first["input"], choices))

@@ -1,6 +1,7 @@
 """The errors that Slotwave raises on purpose."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
 
 _MOST_NAMES_LISTED = 12
@@ -37,3 +38,13 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
         return f"{cause}; there are none"
     more = ", …" if len(names) > _MOST_NAMES_LISTED else ""
     return f"{cause}; choose from {', '.join(map(repr, names[:_MOST_NAMES_LISTED]))}{more}"
+
+
+def blame(error: Exception, filename: str, alias: str = "") -> InputError:
+    """An error as a message about the last line of `filename` that it passed."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename in (filename, alias)]
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError) and error.filename == filename:
+        lines, cause = [error.lineno], f"SyntaxError: {error.msg}"
+    return InputError(f"{filename}, line {lines[-1]}" if lines else filename, cause)

@@ -163,7 +163,7 @@ def _first_arrival_after(
     if end > time[len(time) - 1]:
         return len(time)
     arrival = signed(active.calendar[int(max(end - time[0], 0.0) * scale)])
-    arrival += time[arrival] < end
+    arrival += signed(time[arrival] < end)
     while time[arrival] < end:
         arrival += 1
     return arrival

@@ -38,7 +38,7 @@ class Context(NamedTuple):
 
 
 class Algorithm(NamedTuple):
-    build: Callable[[Context], Policy]
+    build: Callable[[Context], Policy] | None  # None for a user's own
     score: str  # what it ranks routes by
     parameters: Mapping[str, Parameter] = {}
     takes_routes: bool = False
@@ -59,7 +59,6 @@ def _build_ksp_ff(context: Context) -> Policy:
     if params["weight"] == "hops":
         lengths = [1] * len(topology.links)
     else:
-        topology.require_lengths("params.weight", "ranking paths by km")
         lengths = [max(1, round((link.length_km or 0) * 1000)) for link in topology.links]
         if sum(lengths) > 2**47:
             raise InputError("params.weight", "the links are too long to rank by km")

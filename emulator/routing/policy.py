@@ -54,6 +54,12 @@ def build_search(network: Network) -> Search:
     )
 
 
+def allowed_wavelengths(search: Search, wavelengths: int) -> NDArray[np.int64]:
+    """1 for each wavelength on offer, and 0 for each that is struck off."""
+    flags: NDArray[np.int64] = search.allowed[:, np.newaxis] >> np.arange(LANES) & 1
+    return flags.ravel()[:wavelengths]
+
+
 class Policy(Protocol):
     """A built-in algorithm: a named tuple of its tables, whose methods are compiled.
 

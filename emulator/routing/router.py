@@ -31,7 +31,7 @@ class CompiledRouter:
         self.policy = policy
         self.network = network
         self.search = build_search(network)
-        self._choose = specialise(_choose, policy, network, self.search, 0, 0, 0)
+        self._choose = specialise(choose_with, policy, network, self.search, 0, 0, 0)
         self._learns = hasattr(policy, "observe")
 
     @cached_property
@@ -59,7 +59,7 @@ def allow_all(search: Search) -> None:
 
 
 @kernel
-def _choose(
+def choose_with(
     policy: Policy, network: Network, search: Search, source: int, target: int, slots: int
 ) -> Answer:
     choice = policy.choose(network, search, source, target, slots)

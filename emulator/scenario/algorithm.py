@@ -1,17 +1,21 @@
 """Resolves the algorithm, its parameters and its routes."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from emulator.checks import checked
+from emulator.checks import Number, Whole, checked
 from emulator.errors import InputError, unknown
 from emulator.formats.options import ReadOptions
 from emulator.network.state import Network
 from emulator.network.topology import Topology
-from emulator.routing.catalogue import ALGORITHMS, Algorithm, Context, Routes
+from emulator.routing.catalogue import ALGORITHMS, Algorithm, Context, Parameter, Routes
 from emulator.routing.policy import Policy
 from emulator.routing.router import CompiledRouter, Router
+from emulator.scenario.scripts import SCRIPT, run_script
 from emulator.scenario.settings import Scenario
+
+if TYPE_CHECKING:
+    from emulator.routing.user_code import UserCode
 
 PARAMETER_ALIASES = {"eps": "epsilon", "ε": "epsilon"}
 
@@ -21,23 +25,47 @@ class Routing(NamedTuple):
     algorithm: Algorithm
     params: dict[str, Any]
     routes: Routes | None
+    user_code: "UserCode | None"
 
     def policy(self, network: Network, topology: Topology) -> Policy:
+        assert self.algorithm.build, "a user's algorithm is not compiled"
         return self.algorithm.build(Context(network, topology, self.params, self.routes))
 
     def router(self, network: Network, topology: Topology) -> Router:
-        return CompiledRouter(self.policy(network, topology), network)
+        if self.user_code is None:
+            return CompiledRouter(self.policy(network, topology), network)
+        from emulator.routing.custom import CostRouter, RouteRouter
+
+        kind = CostRouter if self.user_code.is_link_cost else RouteRouter
+        return kind(self.user_code, self.params, network, topology)
+
+
+def split_file_and_name(algorithm: object) -> tuple[Path | None, str]:
+    """The parts of `file.py:name`. Any other algorithm has no file."""
+    if isinstance(algorithm, str):
+        file, _, name = algorithm.rpartition(":")
+        if file.lower().endswith(".py"):
+            return Path(file), name
+    return None, ""
 
 
 def resolve_routing(
     scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
 ) -> Routing:
-    name = scenario.algorithm
-    if not isinstance(name, str) or name not in ALGORITHMS:
-        raise InputError("algorithm", unknown("algorithm", name, ALGORITHMS))
-    algorithm = ALGORITHMS[name]
-    params = _params(scenario, algorithm, notices)
-    if params.get("weight") == "km" and scenario.routes is None:
+    user_code = _user_code(scenario.algorithm)
+    if user_code:
+        name = user_code.name
+        parameters = {key: _like(default) for key, default in user_code.defaults.items()}
+        algorithm = Algorithm(None, "cost" if user_code.is_link_cost else "hops", parameters)
+    else:
+        name = str(scenario.algorithm)
+        if name.lower().endswith(".py"):
+            raise InputError("algorithm", f"name the function or class too, as {name}:name")
+        if name not in ALGORITHMS:
+            raise InputError("algorithm", unknown("algorithm", name, ALGORITHMS))
+        algorithm = ALGORITHMS[name]
+    params = _params(scenario, name, algorithm, notices)
+    if algorithm.takes_routes and params["weight"] == "km" and scenario.routes is None:
         topology.require_lengths("params.weight", "ranking paths by km")
     routes = None
     if scenario.routes is not None:
@@ -53,23 +81,47 @@ def resolve_routing(
             notices.append(
                 f"{unserved} of {pairs} ordered pairs have no route, and will be blocked."
             )
-    return Routing(name, algorithm, params, routes)
+    return Routing(name, algorithm, params, routes, user_code)
 
 
-def _params(scenario: Scenario, algorithm: Algorithm, notices: list[str]) -> dict[str, Any]:
+def _user_code(algorithm: object) -> "UserCode | None":
+    file, name = split_file_and_name(algorithm)
+    if file is None and not callable(algorithm):
+        return None
+    from emulator.routing.user_code import UserCode
+
+    if file is None:
+        return UserCode(algorithm, getattr(algorithm, "__name__", type(algorithm).__name__))
+    names = run_script(file)
+    if name not in names:
+        own = [key for key, value in names.items() if getattr(value, "__module__", "") == SCRIPT]
+        raise InputError(str(file), unknown("function or class", name, own))
+    return UserCode(names[name], f"{file.name}:{name}")
+
+
+def _like(default: object) -> Parameter:
+    """A user's parameter takes the type of its default, since a flag gives only text."""
+    kinds = {bool: bool, int: Whole | Number, float: Number, str: str}
+    return Parameter(kinds.get(type(default), Any), default)
+
+
+def _params(
+    scenario: Scenario, name: str, algorithm: Algorithm, notices: list[str]
+) -> dict[str, Any]:
     # Another algorithm's parameter is no error, so that one scenario can serve several.
     known = {key: p for other in ALGORITHMS.values() for key, p in other.parameters.items()}
     known.update(algorithm.parameters)
     params = {key: parameter.default for key, parameter in algorithm.parameters.items()}
     for given, value in scenario.params.items():
-        key, place = PARAMETER_ALIASES.get(given, given), f"params.{given}"
+        key = given if given in known else PARAMETER_ALIASES.get(given, given)
+        place = f"params.{given}"
         if key not in known:
             raise InputError(place, unknown("parameter", given, algorithm.parameters or known))
         value = checked(known[key].kind, value, place)
         if key in params:
             params[key] = value
         else:
-            notices.append(f"{scenario.algorithm} has no parameter {key}, so it is unused.")
+            notices.append(f"{name} has no parameter {key}, so it is unused.")
     return params
 
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import sys
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -14,7 +13,7 @@ from emulator.formats.options import ReadOptions
 from emulator.formats.text import read_text
 from emulator.scenario.scripts import run_script
 from emulator.scenario.settings import Scenario
-from emulator.scenario.setup import input_files
+from emulator.scenario.setup import input_files, with_files
 
 FORMAT_VERSION = 1
 
@@ -47,7 +46,7 @@ def read_scenario_file(name_or_path: str | Path, encoding: str | None = None) ->
     moved = {key: path.parent / file.expanduser() for key, file in files.items()}
     if isinstance(scenario.topology, str) and (path.parent / scenario.topology).is_file():
         moved["topology"] = path.parent / scenario.topology
-    return ScenarioFile(path, scenario.replace(**moved), origins, sweep)
+    return ScenarioFile(path, with_files(scenario, moved), origins, sweep)
 
 
 @contextlib.contextmanager
@@ -97,9 +96,7 @@ def _line_of(key: str, text: str) -> str:
 
 
 def _from_script(path: Path) -> tuple[Scenario, dict[str, str], Any]:
-    # Standard output is for results, and may be JSON.
-    with contextlib.redirect_stdout(sys.stderr):
-        names = run_script(path)
+    names = run_script(path)
     scenario = names.get("scenario")
     if not isinstance(scenario, Scenario):
         raise InputError(str(path), "the script must define `scenario = emulator.Scenario(...)`")

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
     File = str | Path
     TopologySource = File | networkx.Graph[Any] | Topology | Sequence[Any]
-    AlgorithmSource = str
+    AlgorithmSource = str | Callable[..., Any]
     RouteSource = File | Sequence[Sequence[str | int]]
     Sizes = str | int | Sequence[int] | Mapping[int, float]
     TrafficSource = File | Mapping[tuple[Any, Any], float] | Sequence[Sequence[Any]]

@@ -13,7 +13,7 @@ from emulator.formats.topology import load_topology, names_file
 from emulator.limits import MAX_LINK_SLOTS
 from emulator.network.state import Network, build_network
 from emulator.network.topology import Topology
-from emulator.scenario.algorithm import Routing, resolve_routing
+from emulator.scenario.algorithm import Routing, resolve_routing, split_file_and_name
 from emulator.scenario.hardware import resolve_delays
 from emulator.scenario.settings import SETTINGS, Scenario
 from emulator.scenario.workload import GENERATOR_SETTINGS, Workload, resolve_workload
@@ -45,6 +45,7 @@ class Setup:
             "signalling delay": scenario.signalling,
             "the data-plane check": scenario.verify,
             "pinned connections": self.workload.has_pins,
+            "an algorithm written in Python": self.routing.user_code is not None,
         }
         return next((name for name, applies in obstacles.items() if applies), None)
 
@@ -100,8 +101,8 @@ def resolve(scenario: Scenario) -> Setup:
     if scenario.engine == "fast" and (obstacle := setup.obstacle_to_fast_engine()):
         raise InputError(
             "engine",
-            f"the fast engine only counts slots, so it cannot serve {obstacle}; "
-            "use --engine emulator",
+            f"the fast engine is a compiled loop that only counts slots, so it cannot serve "
+            f"{obstacle}; use --engine emulator",
         )
     return setup
 
@@ -111,7 +112,16 @@ def input_files(scenario: Scenario) -> dict[str, Path]:
     named = {key: getattr(scenario, key) for key in ("topology", "routes", "traffic", "trace")}
     if isinstance(named["topology"], str) and not names_file(named["topology"]):
         del named["topology"]
+    named["algorithm"] = split_file_and_name(scenario.algorithm)[0]
     return {key: Path(value) for key, value in named.items() if isinstance(value, str | Path)}
+
+
+def with_files(scenario: Scenario, files: Mapping[str, Path]) -> Scenario:
+    """The same scenario, reading other copies of some of its files."""
+    settings: dict[str, object] = dict(files)
+    if "algorithm" in files:
+        settings["algorithm"] = f"{files['algorithm']}:{split_file_and_name(scenario.algorithm)[1]}"
+    return scenario.replace(**settings)
 
 
 def _connected(topology: Topology, take_largest: bool, notices: list[str]) -> Topology:

@@ -66,7 +66,8 @@ def _uniform(stream: np.random.Generator, choices: int, count: int) -> NDArray[n
     # One draw for each request, so that a longer run starts with the shorter one's requests.
     scaled: NDArray[np.float64] = stream.random(count)
     scaled *= choices
-    return scaled.astype(np.int32).view(np.uint32)
+    drawn: NDArray[np.uint32] = scaled.astype(np.int32).view(np.uint32)
+    return drawn
 
 
 def _uniform_pairs(
@@ -84,7 +85,7 @@ class _Weighted:
 
     def __init__(self, weights: Mapping[int, float] | Mapping[tuple[int, int], float]) -> None:
         keys, values = zip(*sorted(item for item in weights.items() if item[1] > 0), strict=True)
-        self._keys = np.array(keys, np.uint32)
+        self._keys: NDArray[np.uint32] = np.array(keys, np.uint32)
         self._is_even = len(set(values)) == 1
         scaled = np.array(values) / max(values)
         self._edges = np.cumsum(scaled)[:-1] / math.fsum(scaled)
@@ -94,4 +95,5 @@ class _Weighted:
             return np.repeat(self._keys, count, axis=0)
         if self._is_even:
             return self._keys.take(_uniform(stream, len(self._keys), count), axis=0)
-        return self._keys.take(self._edges.searchsorted(stream.random(count), "right"), axis=0)
+        drawn: NDArray[np.intp] = self._edges.searchsorted(stream.random(count), "right")
+        return self._keys.take(drawn, axis=0)

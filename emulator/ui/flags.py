@@ -26,7 +26,10 @@ _GROUPS = {
         "simplex": (_SWITCH, "a request takes its own direction only"),
     },
     "routing": {
-        "algorithm": ("NAME", "otga, otga-literal, otga-pack, asp, wsp, swp or ksp-ff [otga]"),
+        "algorithm": (
+            "NAME",
+            "otga, otga-literal, otga-pack, asp, wsp, swp, ksp-ff or file.py:name [otga]",
+        ),
         "params": (
             "KEY=VALUE",
             "a, b or epsilon for OTGA [4, 2, 2]; k or weight for ksp-ff [5, hops]",

@@ -5,11 +5,10 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from emulator.ui.console import output, print_json, say
-
 from emulator.errors import InputError
 from emulator.formats.options import DECIMAL_MARKS, TOPOLOGY_FORMATS, TRAFFIC_FORMATS, ReadOptions
 from emulator.text import printable
+from emulator.ui.console import output, print_json, say
 
 if TYPE_CHECKING:
     from emulator.network.topology import Topology
