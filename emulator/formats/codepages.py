@@ -58,6 +58,9 @@ def _is_written_in(text: str, alphabet: str) -> bool:
         letters = re.sub(f"[{_PUNCTUATION}]", " ", word)
         if any(not letter.isascii() and letter not in alphabet for letter in letters.lower()):
             return False
-        if re.search(r"[^\0-\x7f]{4}", letters) or re.search(r"[a-z][€°©®§µ…][a-z]", word):
+        # Cyrillic or Greek, read as Latin, gives words of nothing but accents.
+        if re.search(r"[^\0-\x7f]{4}|^[^\0-\x7f]{3}$", letters) or re.search(
+            r"[a-z][€°©®§µ…][a-z]", word
+        ):
             return False
     return True

@@ -11,7 +11,7 @@ from emulator.formats.listing import find_header
 from emulator.formats.numbers import amount, decimal_mark, looks_numeric, parse_number, shown
 from emulator.formats.table import MOST_PREAMBLE_ROWS, Row, Table, filled
 from emulator.formats.text import clean_name
-from emulator.limits import MAX_FILE_ITEMS, MAX_LINKS
+from emulator.limits import MAX_LINKS
 
 _WIDEST_LIST = 5  # a table with no header and more columns than this is not a list
 _NO_LINK = re.compile(r"[0.,eE+]+|-1|9{3,}")
@@ -33,15 +33,14 @@ class Square:
 
         Among `distances`, -1, inf and NaN say that too. As traffic they are mistakes.
         """
-        most = 2 * MAX_LINKS if distances else MAX_FILE_ITEMS
         places: dict[str, str] = {}
         for row in self.rows:
             if not places.keys() >= set(row.cells):
                 place = self.table.place(row)
                 for cell in dict.fromkeys(row.cells):
                     places.setdefault(cell, place)
-            if len(places) > most:
-                cause = f"the matrix is over the limit of {most:,} different values"
+            if distances and len(places) > 2 * MAX_LINKS:
+                cause = f"the network is over the limit of {MAX_LINKS:,} links"
                 raise InputError(self.table.place(row), cause)
         cells = ((place, cell) for cell, place in places.items())
         mark = decimal_mark(cells, self.table.separator, decimal, notices)

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -49,13 +48,17 @@ def read_table(lines: Iterable[str], file: str) -> Table:
     separator, stream = stream_rows(lines, file)
     table = Table(file, separator, [], [])
     cells = 0
+    shared: dict[str, str] = {}
     for row in stream:
         cells += len(row.cells)
         if cells > MAX_FILE_ITEMS * 10 or len(table.rows) > MAX_FILE_ITEMS // 3:
             cause = f"the table is over the limit of {MAX_FILE_ITEMS // 3:,} rows"
             raise InputError(table.place(row), f"{cause} or {MAX_FILE_ITEMS * 10:,} cells")
         if len(row.cells) > 50:  # a matrix repeats a few values very many times
-            row.cells[:] = map(sys.intern, row.cells)
+            row.cells[:] = map(shared.setdefault, row.cells, row.cells)
+            if len(shared) > MAX_FILE_ITEMS:
+                cause = f"the table is over the limit of {MAX_FILE_ITEMS:,} different values"
+                raise InputError(table.place(row), cause)
         if not row.comment:
             table.rows.append(row)
         elif not table.rows:

@@ -1,4 +1,4 @@
-"""`slotwave topology`: what was read from a network file, as words, a picture or another file."""
+"""Say what was read from a topology and what was assumed; draw it, or export it."""
 
 import argparse
 import math
@@ -52,6 +52,8 @@ def execute(arguments: argparse.Namespace) -> int:
         _show(_described(topology, kind))
     for notice in topology.notices:
         say(f"Note: {notice}")
+    if arguments.export and topology.demands:
+        say("Note: an export holds the network, and not its demands")
     for path in written:
         say(f"Wrote {path}")
     return 0
