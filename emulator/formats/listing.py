@@ -81,7 +81,8 @@ def find_header(table: Table, vocabulary: Vocabulary) -> tuple[int, list[str]] |
             widths = {len(filled(other.cells)) for other in below[:MOST_PREAMBLE_ROWS]}
             if len(names) not in widths or (row.comment and not names[0].isidentifier()):
                 continue  # a sentence that happens to hold "from" and "to"
-        if row.comment or not _is_data(names, below):
+        above = [other for other in table.rows[: start - 1] if len(other.cells) == len(row.cells)]
+        if row.comment or not _is_data(names, above + below):
             return start, names
     return None
 
@@ -122,13 +123,13 @@ def _fields(names: list[str], vocabulary: Vocabulary) -> set[str]:
     return {field for field, synonyms in vocabulary.items() if not folded.isdisjoint(synonyms)}
 
 
-def _is_data(names: list[str], below: list[Row]) -> bool:
+def _is_data(names: list[str], others: list[Row]) -> bool:
     """A link between nodes called A and B, or n1 and n2, looks like a header."""
     if any(map(looks_numeric, names)):
         return True
     if {"source", "target"} <= set(map(fold, names)):
         return False
-    ends = {cell for row in below for cell in row.cells[:2]}
+    ends = {cell for row in others for cell in row.cells[:2]}
     short = all(len(name) <= 2 for name in ends) and not any(map(looks_numeric, ends))
     return (short and len(names) == 2 and len(names[0]) <= 2) or not ends.isdisjoint(names[:2])
 
@@ -203,12 +204,14 @@ def _is_pair_of_counts(rows: list[Row]) -> bool:
         return False
     nodes, links = map(int, cells)
     ends = {cell for row in rows[1:] for cell in row.cells[:2]}
-    if nodes == len(ends) and len(rows) - 1 in (links, 2 * links):
-        return True
-    # Counts that are wrong must not pass for a link: that would hide a file cut short.
+    is_exact = nodes == len(ends) and len(rows) - 1 in (links, 2 * links)
+    # Counts that are too high must not pass for a link: that would hide a file cut short.
+    is_enough = nodes >= len(ends) and links >= nodes - 1
     if len(filled(rows[1].cells)) > 2:
-        return nodes >= len(ends) and links >= nodes - 1
-    return nodes >= len(ends) and links > nodes + 1 and cells[1] not in ends
+        return is_exact or is_enough
+    highest = max((parse_number(end) or 0 for end in ends), default=0)
+    has_gap = highest > nodes - ("0" in ends)
+    return is_enough and not has_gap and (is_exact or (links > nodes + 1 and cells[1] not in ends))
 
 
 def _check_ends(table: Table, rows: list[Row]) -> None:
