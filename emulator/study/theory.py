@@ -1,0 +1,52 @@
+"""Exact blocking probabilities of loss systems, to check the engines against."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def erlang_b(servers: int, load: float) -> float:
+    blocking = 1.0
+    for count in range(1, servers + 1):
+        blocking = load * blocking / (count + load * blocking)
+    return blocking
+
+
+def kaufman_roberts(slots: int, loads: Mapping[int, float]) -> dict[int, float]:
+    """The blocking of each size on one link, given each size's load in Erlang."""
+    weight = _occupancy_weights(slots, loads)
+    return {size: float(weight[slots + 1 - size :].sum() / weight.sum()) for size in loads}
+
+
+def line_product_form(slots: int, loads: Mapping[int, float]) -> dict[int, float]:
+    """The blocking of each size on a line of three nodes, averaged over its three routes.
+
+    Each route is offered `loads`. The stationary law is a product of Poisson terms, one for each
+    route and size, cut off where either link would overflow.
+    """
+    route = _occupancy_weights(slots, loads)
+
+    def total(left: int, right: int) -> float:
+        """The weight of the states that fit in these numbers of slots."""
+        return math.fsum(
+            route[through] * route[: left - through + 1].sum() * route[: right - through + 1].sum()
+            for through in range(min(left, right) + 1)
+        )
+
+    def blocking(size: int) -> float:
+        short, long = total(slots - size, slots), total(slots - size, slots - size)
+        return 1 - (2 * short + long) / (3 * total(slots, slots))
+
+    return {size: blocking(size) for size in loads}
+
+
+def _occupancy_weights(slots: int, loads: Mapping[int, float]) -> NDArray[np.float64]:
+    """Kaufman and Roberts's recursion: how likely each number of slots in use is, up to a factor."""
+    weight = np.zeros(slots + 1)
+    weight[0] = 1
+    for used in range(1, slots + 1):
+        fitting = [size for size in loads if size <= used]
+        weight[used] = sum(loads[size] * size * weight[used - size] for size in fitting) / used
+    return weight

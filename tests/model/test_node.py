@@ -1,0 +1,150 @@
+"""One node on its own: the paper's Fig. 2, and what it refuses whatever it is told."""
+
+import numpy as np
+import pytest
+
+from emulator import Emulation, Pin, Request, Scenario
+from emulator.network import switches as hardware
+from emulator.scenario.setup import resolve
+from tests.support.networks import assert_empty, emulator_for
+
+
+class Hub:
+    """Node N, with links to A, B and C, at W = 2 and T = 3."""
+
+    def __init__(self, **settings):
+        star = [("N", "A"), ("N", "B"), ("N", "C")]
+        setup = resolve(Scenario(topology=star, wavelengths=2, slots=3, simplex=True, **settings))
+        self.topology, self.node = setup.topology, setup.topology.index["N"]
+        banks = setup.scenario.shared_banks
+        self.switches = hardware.build_switches(setup.empty_network(), setup.delays, banks)
+        self.connect = hardware.operate(self.switches).connect
+
+    def fibre(self, tail, head):
+        return self.topology.fibres[self.topology.index[tail], self.topology.index[head]]
+
+    def ask(self, tag, entering, leaving):
+        """Each side is (neighbour, wavelength, slots), or None for an add or a drop."""
+        hops = [[self.fibre(entering[0], "N"), entering[1], *entering[2]]] if entering else []
+        hops += [[self.fibre("N", leaving[0]), leaving[1], *leaving[2]]] if leaving else []
+        plan = np.array([hops], np.int32)
+        return self.connect(self.switches, self.node, tag, plan, int(bool(entering)), 0.0)
+
+    def setting(self, neighbour, wavelength, slot):
+        cell = wavelength, self.fibre(neighbour, "N"), slot
+        exits = {1 + self.fibre("N", name): name for name in "ABC"} | {
+            hardware.DROP: "drop",
+            0: None,
+        }
+        return exits[self.switches.exit[cell]], self.switches.delay[cell]
+
+    def granted(self, neighbour):
+        return self.switches.sender[:, self.fibre("N", neighbour)].tolist()
+
+    def tables(self):
+        arrays = [*self.switches[2:], self.switches.network.free, self.switches.network.used]
+        return [array.tolist() for array in arrays]
+
+
+@pytest.fixture
+def fig2():
+    hub = Hub()
+    connections = [
+        (("A", 0, [0, 1, 2]), ("A", 0, [0, 1, 2])),
+        (("B", 1, [0]), ("B", 1, [0])),
+        (("B", 1, [1, 2]), None),
+        (("C", 1, [0, 1]), ("B", 1, [1, 2])),
+        (("C", 1, [2]), ("C", 1, [2])),
+        (None, ("B", 0, [0, 1])),
+    ]
+    for tag, sides in enumerate(connections, start=1):
+        assert hub.ask(tag, *sides) not in hardware.REFUSALS
+    return hub
+
+
+def test_fig2_six_connections_share_one_node(fig2):
+    assert fig2.granted("A") == [[1, 1, 1], [0, 0, 0]]
+    assert fig2.granted("B") == [[6, 6, 0], [2, 4, 4]]
+    assert fig2.granted("C") == [[0, 0, 0], [0, 0, 5]]
+    assert [fig2.setting("A", 0, slot) for slot in range(3)] == [("A", 0)] * 3
+    assert [fig2.setting("B", 1, slot) for slot in range(3)] == [("B", 0), ("drop", 0), ("drop", 0)]
+    assert [fig2.setting("C", 1, slot) for slot in range(3)] == [("B", 1), ("B", 1), ("C", 0)]
+    assert np.argwhere(fig2.switches.added).tolist() == [
+        [0, fig2.fibre("N", "B"), s] for s in (0, 1)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("entering", "leaving", "refusal"),
+    [
+        (("C", 0, [0, 1]), ("B", 0, [2, 1]), hardware.SLOT_TAKEN),
+        (("A", 0, [0]), ("C", 0, [0]), hardware.SLOT_TAKEN),
+        (("B", 0, [0, 1]), ("C", 0, [2, 2]), hardware.SLOT_TAKEN),
+        (("B", 0, [0]), ("C", 1, [0]), hardware.WAVELENGTH_CHANGE),
+        (("B", 0, [0]), ("C", 0, [3]), hardware.NO_SUCH_SLOT),
+        (None, ("C", 2, [0]), hardware.NO_SUCH_SLOT),
+    ],
+)
+def test_a_refusal_changes_nothing(fig2, entering, leaving, refusal):
+    before = fig2.tables()
+    assert fig2.ask(7, entering, leaving) == refusal
+    assert fig2.tables() == before
+
+
+def test_a_node_cannot_grant_anothers_slots():
+    hub = Hub()
+    plan = np.array([[[hub.fibre("A", "N"), 0, 0]]], np.int32)
+    assert hub.connect(hub.switches, hub.node, 1, plan, 0, 0.0) == hardware.NO_SUCH_SLOT
+
+
+def test_a_node_grants_only_the_delay_lines_that_it_has():
+    hub = Hub(otsi_range=1, shared_banks=1)
+    assert hub.ask(1, ("A", 0, [0]), ("B", 0, [2])) == hardware.NO_SUCH_DELAY
+    assert hub.ask(1, ("A", 0, [0]), ("B", 0, [1])) not in hardware.REFUSALS
+    before = hub.tables()
+    assert hub.ask(2, ("B", 0, [0]), ("C", 0, [1])) == hardware.LINES_BUSY
+    assert hub.tables() == before
+    assert hub.ask(2, ("B", 1, [0]), ("C", 1, [1])) not in hardware.REFUSALS
+
+
+LINE = Scenario(topology=[(0, 1), (1, 2), (2, 3)], wavelengths=2, slots=2, simplex=True)
+
+
+def test_a_refusal_part_way_gives_back_everything():
+    holder = Request(0, 2, 3, 1, 9, Pin([2, 3], 0, [[1]]))
+    loser = Request(1, 0, 3, 1, 9, Pin([0, 1, 2, 3], 0, [[0], [1], [1]]))
+    events = []
+    emulator = emulator_for(
+        LINE.replace(trace=[holder, loser]), lambda *event: events.append(event)
+    )
+    emulator.advance(2)
+    assert [(kind, node) for kind, call, node in events if call.number == 1] == [
+        *[("route", None), ("grant", 0), ("grant", 1), ("refuse", 2)],
+        *[("undo", 1), ("undo", 0), ("block", None)],
+    ]
+    assert emulator.network.used.sum() == np.count_nonzero(emulator.switches.receiver) == 1
+    assert emulator.result().blocked_by_reason["contention"] == 1
+    assert_empty(emulator)
+
+
+def test_the_nodes_overrule_a_controller_that_changes_wavelength():
+    emulator = emulator_for(LINE.replace(trace=[Request(0, 0, 3, 1, 9)]))
+    honest = emulator.controller.plan
+
+    def converting(call):
+        honest(call)
+        call.plan[0, 2, 1] = 1
+        return 0
+
+    emulator.controller.plan = converting
+    emulator.advance(1)
+    assert emulator.result().blocked == 1
+    assert not emulator.switches.sender.any()
+
+
+def test_a_pin_is_kept_and_the_controller_fills_in_what_it_leaves_out():
+    pinned = Request(0, 0, 2, 1, 9, Pin([0, 1, 2], 1, [[1], [0]]))
+    (record,) = Emulation(LINE, simplex=False, trace=[pinned])
+    assert (record.wavelength, record.forward, record.reverse) == (1, [[1], [0]], [[0], [0]])
+    (record,) = Emulation(LINE, otsi_range=0, trace=[pinned])
+    assert record.reason == "interchange"

@@ -1,0 +1,71 @@
+"""The data-plane check notices each way in which a node's settings can be wrong."""
+
+import pytest
+
+from emulator import Pin, Request, Scenario, VerificationError, run
+from emulator.network.switches import DROP
+from tests.support.networks import emulator_for
+
+CROSSING = Scenario(
+    topology=[("A", "X"), ("B", "X"), ("C", "X"), ("D", "X")],
+    wavelengths=2,
+    slots=4,
+    simplex=True,
+    otsi_range=2,
+    shared_banks=2,
+    verify=True,
+    trace=[
+        Request(0, "A", "C", 2, 9, Pin(["A", "X", "C"], 1, [[1, 2], [2, 3]])),
+        Request(1, "B", "D", 1, 9, Pin(["B", "X", "D"], 1, [[1], [2]])),
+        Request(2, "C", "X", 1, 9),
+    ],
+)
+
+
+def test_sound_runs_pass():
+    assert run(CROSSING).verified_frames == 5
+    assert (
+        run(requests=500, warmup=0, verify=True, otsi_range=3, shared_banks=1).verified_frames > 500
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "fibre", "slot", "value", "place", "fault"),
+    [
+        ("exit", "AX", 1, "XD", "'X', port from 'A'", "not granted to it"),
+        ("exit", "AX", 1, "AX", "'X', port from 'A'", "none of the node's ports"),
+        ("exit", "XC", 3, 0, "'C', port from 'X'", "none of the node's ports"),
+        ("exit", "AX", 2, DROP, "'X', port from 'A'", "not its target"),
+        ("delay", "AX", 1, 0, "'X', port from 'A'", "not granted to it"),
+        ("delay", "AX", 1, 3, "'X', port from 'A'", "does not have"),
+        ("line", "BX", 1, 2, "'X', port from 'B'", "does not have"),
+        ("line", "BX", 1, 0, "'X', port from 'B'", "in a shared delay line"),
+        ("added", "AX", 2, False, "'A', port to 'X'", "not transmitted"),
+    ],
+)
+def test_a_corrupted_setting_fails_and_is_named(table, fibre, slot, value, place, fault):
+    error = corrupted(table, fibre, slot, value)
+    assert f"node {place}, wavelength 1, slot {slot}:" in error
+    assert fault in error
+
+
+def test_two_streams_in_one_slot_collide():
+    assert (
+        "node 'X', port to 'C', wavelength 1, slot 2: a stream of request 0 collides"
+        in corrupted("delay", "AX", 2, 0)
+    )
+
+
+def corrupted(table, fibre, slot, value):
+    emulator = emulator_for(CROSSING)
+    emulator.advance(2)
+    topology = emulator.setup.topology
+
+    def number(ends):
+        return topology.fibres[topology.index[ends[0]], topology.index[ends[1]]]
+
+    value = 1 + number(value) if isinstance(value, str) else value
+    getattr(emulator.switches, table)[1, number(fibre), slot] = value
+    with pytest.raises(VerificationError) as caught:
+        emulator.advance(1)
+    return str(caught.value)
