@@ -43,7 +43,7 @@ def line_product_form(slots: int, loads: Mapping[int, float]) -> dict[int, float
 
 
 def _occupancy_weights(slots: int, loads: Mapping[int, float]) -> NDArray[np.float64]:
-    """Kaufman and Roberts's recursion: how likely each number of slots in use is, up to a factor."""
+    """Kaufman and Roberts's recursion: the relative chance of each number of slots in use."""
     weight = np.zeros(slots + 1)
     weight[0] = 1
     for used in range(1, slots + 1):

@@ -19,6 +19,7 @@ COMMANDS = {
     "run": "emulate one scenario and print its metrics",
     "topology": "say what was read from a topology, or list the bundled ones",
     "scenarios": "list the bundled scenarios",
+    "validate": "check the engines against theory and other simulators",
 }
 
 

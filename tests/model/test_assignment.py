@@ -141,7 +141,7 @@ def test_full_range_is_the_papers_setting():
 
 def test_hardware_metrics_follow_from_the_records():
     emulation = Emulation(requests=1000, warmup=500, otsi_range=3, node_otsi_range={"8": 0})
-    records = [record for record in emulation]
+    records = list(emulation)
     start, end = records[500].time, records[-1].time
     histogram, streams, stream_seconds = Counter(), [], Counter()
     for record in (record for record in records if record.outcome == "accepted"):

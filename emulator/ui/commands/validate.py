@@ -33,7 +33,11 @@ def execute(arguments: argparse.Namespace) -> int:
     with compiling():
         runs = [(check, Emulation(check.scenario, **settings)) for check in checks()]
     if not arguments.json:
-        print(_ROW.format("Blocking probability", "Theory or peer", "Measured", "95% interval", "Verdict"))
+        print(
+            _ROW.format(
+                "Blocking probability", "Theory or peer", "Measured", "95% interval", "Verdict"
+            )
+        )
     findings = []
     for check, emulation in runs:
         findings.append(judge(check, emulation.run()))

@@ -1,0 +1,56 @@
+"""The live view, drawn to a stand-in terminal."""
+
+import io
+
+import pytest
+from rich.cells import cell_len
+from rich.console import Console
+
+from emulator import Scenario
+from emulator.engine.driver import build_engine
+from emulator.scenario.setup import resolve
+from emulator.ui import live, progress
+
+
+@pytest.fixture
+def screen(monkeypatch):
+    file = io.StringIO()
+    console = Console(file=file, force_terminal=True, width=80, height=24)
+    monkeypatch.setattr(live, "notices", lambda: console)
+    return file
+
+
+@pytest.mark.parametrize("engine_name", ["emulator", "fast"])
+def test_it_fits_80_by_24_and_shows_names_as_typed(screen, engine_name):
+    names = ["[bold]x", "東京" * 20, "\x1b[2J"]
+    links = [(names[0], names[1]), (names[1], names[2])]
+    engine = build_engine(
+        resolve(Scenario(topology=links, load=60, requests=3000, engine=engine_name))
+    )
+    view = live.LiveView(engine)
+    for requests in (1, 2000):
+        engine.advance(requests)
+        lines = view.frame().plain.splitlines()
+        assert len(lines) < 24
+        assert max(map(cell_len, lines)) <= 80
+    frame, result = view.frame().plain, engine.result()
+    assert "1,401 of 3,000 requests" in frame
+    assert f"Bandwidth blocking  {result.bandwidth_blocking_ratio:.4f}" in frame
+    assert f"Utilization         {result.utilization:.4f}" in frame
+    assert f"Active connections  {engine.occupancy[0]}" in frame
+    assert f"{result.blocked_by_reason['capacity']:,}" in frame
+    assert "[bold]x" in frame
+    assert "\x1b" not in frame
+
+
+def test_it_redraws_by_the_wall_clock(screen, monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr(progress.time, "perf_counter", lambda: clock[0])
+    engine = build_engine(resolve(Scenario(engine="fast")))
+    with live.LiveView(engine) as view:
+        for tick in range(100):
+            clock[0] = tick / 100
+            engine.advance(100)
+            view.tick()
+        assert screen.getvalue().count("Busiest links") == 4
+    assert "19 s left" in view.frame().plain

@@ -1,0 +1,151 @@
+"""`slotwave run` as scripts and people use it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from emulator import Scenario, run
+from emulator.bundled import bundled_scenarios
+from emulator.scenario.settings import SETTINGS
+from emulator.ui.flags import FLAGGED_SETTINGS
+
+SHORT = ("--requests", 600, "--warmup", 400, "--load", 400)
+COMMAND = [sys.executable, "-m", "emulator"]
+ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
+
+
+def test_json_has_the_promised_fields_and_nothing_else_is_on_standard_output(slotwave):
+    finished = slotwave("run", *SHORT, "--json")
+    assert finished.json.keys() >= {
+        *("format_version", "scenario", "requests", "accepted", "blocked", "blocked_by_reason"),
+        *("blocking_probability", "bandwidth_blocking_ratio", "utilization", "revenue"),
+        *("mean_accepted_slots", "fairness_ratio", "normalized_revenue"),
+    }
+    assert finished.json["accepted"] + finished.json["blocked"] == finished.json["requests"] == 600
+    assert "100%  600 of 600 requests" in finished.err
+    assert "\x1b" not in finished.err
+
+
+def test_every_setting_has_a_flag():
+    assert set(FLAGGED_SETTINGS) == set(SETTINGS)
+
+
+@pytest.mark.parametrize("name", bundled_scenarios())
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_bundled_scenario_runs_and_its_resolved_settings_run_the_same(slotwave, name):
+    printed = slotwave("run", name, *SHORT, "--json").json
+    settings = {key: value for key, value in printed["scenario"].items() if value is not None}
+    assert json.loads(json.dumps(run(Scenario(**settings)).to_dict())) == printed
+    assert name in slotwave("scenarios").out
+    assert slotwave("scenarios", name).out == bundled_scenarios()[name].read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        (),
+        ("--engine", "fast", "--simplex"),
+        ("--signalling", "--otsi-range", 1, "--retries", 1),
+    ],
+)
+def test_replaying_a_log_reproduces_the_result_and_the_log(slotwave, flags):
+    traffic = (*SHORT, "--arrival-rate", 300)
+    first = slotwave("run", *traffic, *flags, "--log", "first.jsonl", "--json").json
+    again = slotwave("run", *flags, "--trace", "first.jsonl", "--log", "again.jsonl", "--json").json
+    assert first["blocked"] > 0
+    assert first | {"scenario": None} == again | {"scenario": None}
+    lines = Path("first.jsonl").read_text().splitlines()
+    assert lines == Path("again.jsonl").read_text().splitlines()
+    records = [json.loads(line) for line in lines]
+    assert [record["id"] for record in records] == list(range(1000))
+    assert [record.get("warmup") for record in records] == [True] * 400 + [None] * 600
+    assert all(("reason" in record) != ("forward" in record) for record in records)
+
+
+def test_a_log_keeps_its_pins(slotwave):
+    Path("pinned.toml").write_text(
+        "trace = [{time = 0, source = 0, target = 1, slots = 1, holding = 1,"
+        " pin = {path = [0, 5, 1], wavelength = 3, forward = [[7], [9]]}}]"
+    )
+    slotwave("run", "pinned.toml", "--log", "first.jsonl")
+    slotwave("run", "--trace", "first.jsonl", "--log", "again.jsonl")
+    assert json.loads(Path("again.jsonl").read_text())["forward"] == [[7], [9]]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("s.toml", 'topology = "net.csv"\nload = 5\nlog = "out.jsonl"\n[params]\na = 3\nb = 7'),
+        (
+            "s.py",
+            "from emulator import Scenario\nprint('chatter')\n"
+            "scenario = Scenario(topology='net.csv', load=5, log='out.jsonl',"
+            " params=dict(a=3, b=7))",
+        ),
+    ],
+)
+def test_paths_are_relative_to_the_scenario_and_flags_override_it(slotwave, name, text):
+    Path("study").mkdir()
+    Path("study/net.csv").write_text("source,target\nOslo,Bergen\n")
+    Path("study", name).write_text(text)
+    settings = slotwave("run", f"study/{name}", "--requests", 9, "--param", "a=5", "--json").json[
+        "scenario"
+    ]
+    assert (settings["load"], settings["requests"], settings["warmup"]) == (5, 9, 50)
+    assert settings["params"] == {"a": 5, "b": 7, "epsilon": 2}
+    assert "Bergen" in Path("study/out.jsonl").read_text()
+
+
+def test_a_disconnected_network_runs_on_its_largest_part_when_asked(slotwave):
+    Path("parts.csv").write_text("source,target\nA,B\nB,C\nX,Y\n")
+    refused = slotwave("run", "--topology", "parts.csv")
+    assert refused.status == 2
+    assert "3 nodes (A, B, C); 2 nodes (X, Y). Add --largest-component" in refused.err
+    result = slotwave(
+        "run", "--topology", "parts.csv", "--largest-component", *SHORT, "--json"
+    ).json
+    assert list(result["hardware"]["nodes"]) == ["A", "B", "C"]
+
+
+@pytest.mark.parametrize("engine", ["emulator", "fast"])
+def test_ctrl_c_prints_the_results_so_far(engine, tmp_path):
+    log = tmp_path / "log.jsonl"
+    flags = [
+        "--requests",
+        "1000000000",
+        "--warmup",
+        "0",
+        "--engine",
+        engine,
+        "--log",
+        log,
+        "--json",
+    ]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*COMMAND, "run", *flags], env=ENVIRONMENT, **pipes) as process:
+        assert any("requests" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=60)[0])
+    assert process.returncode == 130
+    assert result["partial"]
+    assert result["requests"] == len(log.read_text().splitlines()) > 0
+
+
+def test_help_imports_nothing_heavy():
+    code = (
+        "import contextlib, sys\n"
+        "from emulator.ui.cli import COMMANDS, main\n"
+        "for command in COMMANDS:\n"
+        "    with contextlib.suppress(SystemExit): main([command, '--help'])\n"
+        "assert not {'numpy', 'numba', 'pydantic', 'rich', 'networkx'} & set(sys.modules)"
+    )
+    shown = subprocess.run(
+        [sys.executable, "-c", code], env=ENVIRONMENT, capture_output=True, text=True
+    )
+    assert shown.returncode == 0, shown.stderr
+    assert "--otsi-range" in shown.stdout
