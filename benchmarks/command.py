@@ -1,0 +1,71 @@
+"""The command as a whole process: start-up, memory, and what the live view costs.
+
+This imports nothing large, because a child's peak memory starts from its parent's.
+"""
+
+import contextlib
+import os
+import pty
+import statistics
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def measure(arguments: str, terminal: bool = False) -> Cost:
+    """Run `slotwave`, with its standard error on a terminal or a pipe."""
+    reader, writer = pty.openpty() if terminal else os.pipe()
+    started = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "emulator", *arguments.split()],
+        stdout=subprocess.DEVNULL,
+        stderr=writer,
+        env=os.environ | {"TERM": "xterm-256color"},
+    )
+    os.close(writer)
+    with contextlib.suppress(OSError):  # how a terminal says that the other end has closed
+        while os.read(reader, 65536):
+            pass
+    os.close(reader)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"slotwave {arguments} failed")
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return Cost(time.perf_counter() - started, usage.ru_maxrss / unit)
+
+
+def main() -> None:
+    print("Seconds from start to end, with compiled code cached (median of five)")
+    for arguments in ("--help", "run --help", "run --requests 1000", "run --engine fast"):
+        measure(arguments)
+        print(
+            f"  {arguments:<24}{statistics.median(measure(arguments).seconds for _ in range(5)):.2f}"
+        )
+
+    pairs = [(measure("run", terminal=True), measure("run --quiet")) for _ in range(5)]
+    live, quiet = (min(pair[side].seconds for pair in pairs) for side in (0, 1))
+    print(
+        f"The default job: {quiet:.2f} s, and {live / quiet - 1:+.1%} under the live view (best of five)"
+    )
+
+    print("Peak memory in MB, at 200,000 and 2,000,000 requests")
+    for engine in ("emulator", "fast"):
+        costs = [measure(f"run --engine {engine} --requests {n}") for n in (200_000, 2_000_000)]
+        print(f"  {engine:<24}{costs[0].megabytes:.0f}  {costs[1].megabytes:.0f}")
+
+    print("A 1,000-node mesh with 80 wavelengths: 15,000 Erlang, 100,000 requests")
+    mesh = "run --topology mesh:1000 --wavelengths 80 --load 15000 --warmup 0 --requests 100000"
+    for engine, algorithm in (("fast", "ksp-ff"), ("fast", "otga"), ("emulator", "asp")):
+        measure(f"run --requests 1 --engine {engine} --algorithm {algorithm}")
+        cost = measure(f"{mesh} --engine {engine} --algorithm {algorithm}")
+        print(f"  {engine + ', ' + algorithm:<24}{cost.megabytes:.0f} MB  {cost.seconds:.1f} s")
+
+
+if __name__ == "__main__":
+    main()
