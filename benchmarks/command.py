@@ -44,15 +44,12 @@ def main() -> None:
     print("Seconds from start to end, with compiled code cached (median of five)")
     for arguments in ("--help", "run --help", "run --requests 1000", "run --engine fast"):
         measure(arguments)
-        print(
-            f"  {arguments:<24}{statistics.median(measure(arguments).seconds for _ in range(5)):.2f}"
-        )
+        seconds = statistics.median(measure(arguments).seconds for _ in range(5))
+        print(f"  {arguments:<24}{seconds:.2f}")
 
     pairs = [(measure("run", terminal=True), measure("run --quiet")) for _ in range(5)]
     live, quiet = (min(pair[side].seconds for pair in pairs) for side in (0, 1))
-    print(
-        f"The default job: {quiet:.2f} s, and {live / quiet - 1:+.1%} under the live view (best of five)"
-    )
+    print(f"The default job, best of five: {quiet:.2f} s; live view {live / quiet - 1:+.1%}")
 
     print("Peak memory in MB, at 200,000 and 2,000,000 requests")
     for engine in ("emulator", "fast"):

@@ -1,6 +1,6 @@
 import sys
 
-from emulator.ui.cli import main
+from emulator.ui.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

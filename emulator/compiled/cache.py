@@ -1,12 +1,19 @@
-"""Where compiled code is kept."""
+"""Keeps compiled code on disk. It leans on numba's internals, so numba's version is bounded."""
 
+import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import numba
 import platformdirs
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -27,7 +34,7 @@ def _fingerprint() -> str:
 
 
 @functools.cache
-def cache_folder() -> Path | None:
+def _cache_folder() -> Path | None:
     """A writable folder for this version's compiled code, or None if there is none."""
     homes = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("slotwave")]
     for home in filter(None, [*homes, _PACKAGE / "__pycache__"]):
@@ -39,3 +46,39 @@ def cache_folder() -> Path | None:
             continue
         return folder
     return None
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        self._lock_file = folder / "lock"
+        # The setting is process-wide, so leave it as the user's own numba code expects it.
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_DIR = usual
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba's own first imports its whole compiler, which is a third of a short run."""
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Unlocked, two processes can file different algorithms under one number."""
+        from filelock import FileLock
+
+        # A full disk or a damaged cache costs only the time to compile again.
+        with contextlib.suppress(OSError), FileLock(self._lock_file):
+            try:
+                super().save_overload(signature, compiled)
+            except (EOFError, pickle.UnpicklingError):
+                self.flush()
+                super().save_overload(signature, compiled)
+
+
+def keep_on_disk(dispatcher: Any) -> None:
+    if folder := _cache_folder():
+        dispatcher._cache = _Cache(dispatcher.py_func, folder)

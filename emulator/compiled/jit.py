@@ -14,7 +14,7 @@ import numpy as np
 from numba.core import event, types
 from numba.extending import overload_method
 
-from emulator.compiled.cache import cache_folder
+from emulator.compiled.cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,18 +22,14 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 
 signed = cast(Callable[[Any], int], np.int64)
-"""Widens an array's item, so that what it is passed to is compiled for one type only."""
+"""Widens an array's item or a constant, so that what it is passed to is compiled only once."""
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
-    folder = cache_folder()
-    # The setting is process-wide, so leave it as the user's own numba code expects it.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return cast(Function, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    keep_on_disk(dispatcher)
+    return cast(Function, dispatcher)
 
 
 def inline(function: Function) -> Function:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from emulator.errors import InputError
+from emulator.formats.files import is_same_file
 from emulator.traffic.record import Record
 
 FORMAT_VERSION = 1
@@ -17,7 +18,7 @@ class LogWriter:
         self._path = path
         with self._in_words():
             for other in protected:
-                if path.is_file() and other.exists() and path.samefile(other):
+                if is_same_file(path, other):
                     raise InputError("log", f"{path} is an input of this run, and would be lost")
             self._file = path.open("w", encoding="utf-8", newline="\n")
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import allocating
+from emulator.compiled.jit import allocating, signed
 from emulator.network.state import Network
 
 _FAR = 2**62
@@ -80,12 +80,11 @@ def listed_candidates(
 def find_paths(store: Candidates, network: Network, source: int, target: int, wanted: int) -> None:
     """Write the pair's entry, with its `wanted` shortest paths."""
     found, sizes, trial = store.found, store.sizes, store.k
-    count = 0
-    if _finish_trial(store, network, source, target, 0, 0, _FAR):
+    count = rank = signed(0)
+    if _finish_trial(store, network, source, target, signed(0), signed(0), signed(_FAR)):
         count = _rank_trial(store, network, count, wanted)
-    rank = 0
     while rank < min(count, wanted - 1):
-        node, root_length = source, 0
+        node, root_length = source, signed(0)
         for hop in range(sizes[rank, 1]):
             # Deviations before a path left its parent were tried from the parent.
             if hop >= sizes[rank, 2]:
@@ -123,7 +122,7 @@ def _shared_hops(store: Candidates, one: int, other: int) -> int:
 def _rank_trial(store: Candidates, network: Network, count: int, wanted: int) -> int:
     """Put the path on trial in its place among the best, and return how many those now are."""
     found, sizes, trial = store.found, store.sizes, store.k
-    place = 0
+    place = signed(0)
     while place < count and sizes[place, 0] <= sizes[trial, 0]:
         if sizes[place, 0] == sizes[trial, 0]:
             fork = _shared_hops(store, place, trial)
@@ -157,7 +156,7 @@ def _finish_trial(
     if estimate[target] == 0:
         for node in range(len(estimate)):
             store.onward[node] = 0
-        _label(store, network, estimate, store.onward, start, -1, _FAR)
+        _label(store, network, estimate, store.onward, start, signed(-1), signed(_FAR))
     _label(store, network, store.onward, estimate, target, start, longest - root_length)
     if store.onward[start] == _FAR:
         return False

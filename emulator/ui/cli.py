@@ -1,6 +1,7 @@
 """The `slotwave` command: picks a subcommand, and turns its failures into exit statuses."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -26,6 +27,14 @@ COMMANDS = {
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(self.prog.removeprefix("slotwave "), f"{message}; see {self.prog} --help")
+
+
+def program() -> int:
+    """The whole process. Loading makes many objects and no garbage, so collect seldom."""
+    gc.set_threshold(50_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -69,7 +69,7 @@ _GROUPS = {
     "files that read two ways": {
         "encoding": ("NAME", "a text encoding, such as cp1250"),
         "decimal": ("MARK", "the decimal mark: . or ,"),
-        "topology_format": ("FORMAT", "such as edges or matrix"),
+        "topology_format": ("FORMAT", "edges or matrix"),
         "traffic_format": ("FORMAT", "list or matrix"),
     },
 }
@@ -120,7 +120,7 @@ class Given(NamedTuple):
         with located(self.origins):
             setup = resolve(self.scenario)
         for notice in setup.notices:
-            say(notice)
+            say(f"Note: {notice}")
         return setup
 
 

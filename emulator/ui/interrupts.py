@@ -42,7 +42,7 @@ def compiling() -> Iterator[None]:
         say("Interrupted.")
         os._exit(INTERRUPTED)
 
-    notice = "Compiling for this machine. It takes a few seconds, and is kept for later runs."
+    notice = "Compiling for this machine. It takes up to 20 s, and is kept for later runs."
     with _handled_by(leave):
         from emulator.compiled.jit import on_first_compilation
 
