@@ -13,6 +13,11 @@ from emulator.version import __version__
 
 if TYPE_CHECKING:
     from emulator.api import Emulation, run
+    from emulator.debug.connection import Connection
+    from emulator.debug.debugger import Debugger
+    from emulator.debug.event import Event
+    from emulator.debug.explanation import Explanation
+    from emulator.debug.node_map import NodeMap
     from emulator.metrics.result import Result
     from emulator.routing.view import Arrival, NetworkView, Route, link_cost
     from emulator.scenario.files import load_scenario
@@ -26,7 +31,12 @@ _HOMES = {
     "NetworkView": "routing.view",
     "Route": "routing.view",
     "link_cost": "routing.view",
+    "Connection": "debug.connection",
+    "Debugger": "debug.debugger",
     "Emulation": "api",
+    "Event": "debug.event",
+    "Explanation": "debug.explanation",
+    "NodeMap": "debug.node_map",
     "Pin": "traffic.request",
     "Record": "traffic.record",
     "Request": "traffic.request",
@@ -38,8 +48,13 @@ _HOMES = {
 
 __all__ = [
     "Arrival",
+    "Connection",
+    "Debugger",
     "Emulation",
+    "Event",
+    "Explanation",
     "InputError",
+    "NodeMap",
     "NetworkView",
     "Pin",
     "Record",

@@ -64,6 +64,9 @@ class Otga(NamedTuple):
             return Choice(TOO_LONG, choice.wavelength, choice.hops, choice.score)
         return choice
 
+    def hop_limit(self, network: Network, source: int, target: int) -> int:
+        return int(network.distance[source, target]) + self.epsilon
+
     def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> dict[str, float]:
         return {
             "load": int(network.used[pool]) / (network.wavelengths * network.slots),

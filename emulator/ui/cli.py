@@ -18,6 +18,8 @@ FAILED, BAD_INPUT = 1, 2
 
 COMMANDS = {
     "run": "emulate one scenario and print its metrics",
+    "debug": "step through a run, node by node, forwards and backwards",
+    "inspect": "print a node's slot map, and why a request got its route",
     "topology": "say what was read from a topology, or list the bundled ones",
     "scenarios": "list the bundled scenarios",
     "validate": "check the engines against theory and other simulators",

@@ -1,0 +1,131 @@
+"""The debugger for pdb, notebooks and scripts."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from emulator.debug import breakpoints
+from emulator.debug.connection import Connection
+from emulator.debug.event import Event
+from emulator.debug.explanation import Explanation
+from emulator.debug.node_map import NodeMap, read_node
+from emulator.debug.session import Found, Job, Session, finish
+from emulator.errors import InputError, SlotwaveError
+from emulator.scenario.settings import Scenario
+from emulator.scenario.setup import resolve
+
+
+class Debugger:
+    """A run that you can move through in both directions. It never writes the scenario's log.
+
+    Requests are known by the ids that a log gives them: from 0, in arrival order, warm-up
+    included. A move returns the event that it stops at, or None if it runs into either end.
+    """
+
+    def __init__(self, scenario: Scenario | None = None, /, **settings: Any) -> None:
+        self._setup = resolve(
+            (scenario or Scenario()).replace(**settings).replace(engine="emulator")
+        )
+        for notice in self._setup.notices:
+            warnings.warn(notice, stacklevel=2)
+        self._session = Session(self._setup)
+        self._interrupted_at: int | None = None
+
+    @property
+    def event(self) -> Event | None:
+        """The latest event, or None at the start."""
+        return next(iter(self._sound_session().recent(1)), None)
+
+    def step(self, events: int = 1) -> Event | None:
+        """Move by so many events, backwards if negative."""
+        events = breakpoints.whole(events, "events")
+        return self._move(lambda session: session.go_to_event(session.position + events))
+
+    def step_request(self, requests: int = 1) -> Event | None:
+        """Move by so many acceptances or blocks, backwards if negative."""
+        for _ in range(abs(breakpoints.whole(requests, "requests"))):
+            if not self._do(lambda session: session.step_request(backwards=requests < 0)):
+                return None
+        return self.event
+
+    def go_to(
+        self, request: int | None = None, *, time: float | None = None, event: int | None = None
+    ) -> Event | None:
+        """Go to a request's acceptance or block, to a time in seconds, or to an event's number."""
+        if [request, time, event].count(None) != 2:
+            raise InputError("go_to", "give one of request, time and event")
+        if event is not None:
+            return self._move(lambda s: s.go_to_event(breakpoints.whole(event, "event")))
+        if time is not None:
+            return self._move(lambda session: session.go_to_time(time))
+        return self._move(lambda session: session.go_to_request(request))
+
+    def run_until(
+        self,
+        *,
+        block: bool | str = False,
+        node: str | int | None = None,
+        link: Sequence[str | int] | None = None,
+        request: int | None = None,
+        backwards: bool = False,
+    ) -> Event | None:
+        """Run to the nearest event that meets any of these. `block` is True or a reason."""
+        stops = []
+        if block:
+            stops.append(breakpoints.on_block(None if block is True else block))
+        if node is not None:
+            stops.append(breakpoints.on_node(self._setup, node))
+        if link is not None:
+            stops.append(breakpoints.on_link(self._setup, link))
+        if request is not None:
+            stops.append(breakpoints.on_request(self._setup, request))
+        run = Session.run_back_until if backwards else Session.run_until
+        return self._move(lambda session: run(session, breakpoints.any_of(stops)))
+
+    def node(self, name: str | int) -> NodeMap:
+        """A node's slots, switch settings and delay lines, as they are now."""
+        index = self._setup.topology.node(name, "node")
+        return read_node(self._sound_session().now, index)
+
+    def link_loads(self) -> dict[tuple[str, str], float]:
+        """Used slots ÷ (W·T) now, by link. In simplex each direction has its own entry."""
+        return self._sound_session().now.link_loads()
+
+    def connection(self, request: int | None = None) -> Connection:
+        """A request's slots and delays at each node. By default, the latest event's request."""
+        number = self._subject(request)
+        return self._do(lambda session: session.follow(number))
+
+    def why(self, request: int | None = None) -> Explanation:
+        """Explain any request, past or future, in the state in which it is decided."""
+        number = self._subject(request)
+        return self._do(lambda session: session.explain(number))
+
+    def __repr__(self) -> str:
+        return f"<Debugger: {self.event or 'at the start'}>"
+
+    def _subject(self, request: int | None) -> int:
+        if request is not None:
+            return request
+        return event.request if (event := self.event) else 0
+
+    def _move(self, begin: Callable[[Session], Job[bool]]) -> Event | None:
+        return self.event if self._do(begin) else None
+
+    def _do(self, begin: Callable[[Session], Job[Found]]) -> Found:
+        session = self._sound_session()
+        position = session.position
+        try:
+            return finish(begin(session))
+        except BaseException as error:
+            if not isinstance(error, SlotwaveError):
+                self._interrupted_at = position
+            raise
+
+    def _sound_session(self) -> Session:
+        """Ctrl-C can land in the middle of an event, so what it stopped is replayed."""
+        if self._interrupted_at is not None:
+            self._session = self._session.afresh()
+            finish(self._session.go_to_event(self._interrupted_at))
+            self._interrupted_at = None
+        return self._session

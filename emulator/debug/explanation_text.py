@@ -1,0 +1,181 @@
+"""An explanation as text: the answer first, and then the figures behind it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from emulator.debug.explanation import Attempt, Explanation, LinkFigures, Option
+from emulator.debug.lines import Line, Span, counted, joined, prose, runs, seconds, table
+
+_STATUSES = {
+    "chosen": Span("chosen", "good"),
+    "feasible": Span("feasible"),
+    "struck_off": Span("struck off", "bad"),
+    "too_long": Span("too long", "bad"),
+    "declined": Span("declined", "bad"),
+    "no_room": Span("no room", "quiet"),
+}
+
+
+def explanation_lines(why: Explanation, width: int, every_path: bool = False) -> list[Line]:
+    """With `every_path`, all the wavelengths' paths are costed link by link, not just the best."""
+    request = why.request
+    title = (
+        f"Request #{request.id}: {request.source} → {request.target}, "
+        f"{counted(request.slots, 'slot')}, at {seconds(request.time)}"
+    )
+    lines = prose(title + " (warm-up)" * request.warmup, width, "title")
+    if request.path:
+        lines += prose(
+            f"Accepted on λ{request.wavelength} by {joined(request.path)}.", width, "good"
+        )
+    else:
+        lines += prose(f"Blocked: {request.reason}.", width, "bad")
+    for number, attempt in enumerate(why.attempts, start=1):
+        if len(why.attempts) > 1:
+            lines += [[], [Span(f"Attempt {number}, at {seconds(attempt.time)}", "title")]]
+        lines += prose(" ".join(_account(why, attempt)), width)
+        if attempt.choice:
+            lines += _link_by_link(why, attempt.choice, [attempt.choice.wavelength], width)
+        if not request.pin:
+            lines += _options(why, attempt, width, every_path)
+    return lines
+
+
+def _account(why: Explanation, attempt: Attempt) -> Iterator[str]:
+    if attempt.struck_off:
+        yield (
+            f"The controller struck off λ{runs(attempt.struck_off)}: the slots were free, but "
+            "the delay lines could not join them up."
+        )
+    yield from _pinned(attempt) if why.request.pin else _routed(why, attempt)
+    if attempt.hop_limit is not None:
+        slack = attempt.hop_limit - why.distance
+        yield f"The hop limit is D + ε = {why.distance} + {slack} = {attempt.hop_limit}."
+    if attempt.score_limit is not None:
+        yield f"It admits a {why.score_name} of up to {_figure(attempt.score_limit)}."
+    if refusal := attempt.refusal:
+        holders = ", ".join(f"#{holder}" for holder in refusal.holders)
+        cause = refusal.cause + (f" by {holders}" if holders else "")
+        yield f"At {seconds(refusal.time)} node {refusal.node} refused it: {cause}."
+    if not attempt.repeatable:
+        yield "Asked again, the algorithm answers differently, so trust only the route it took."
+
+
+def _pinned(attempt: Attempt) -> Iterator[str]:
+    pin = attempt.options[0]
+    yield f"It is pinned to λ{pin.wavelength} by {joined(pin.path)}, so no algorithm is asked."
+    if pin.short:
+        yield f"Short of slots: {_shortages(pin.short)}."
+    elif pin.status == "struck_off":
+        yield "The slots were free, but the delay lines could not join them up."
+
+
+def _routed(why: Explanation, attempt: Attempt) -> Iterator[str]:
+    request, choice = why.request, attempt.choice
+    wanted = counted(request.slots, "free slot")
+    if choice:
+        route = f"λ{choice.wavelength} by {joined(choice.path)}"
+        score = "" if choice.score is None else f" ({why.score_name} {_figure(choice.score)})"
+        if choice.status == "chosen":
+            yield f"{why.algorithm} chose {route}{score}{_ties(attempt, choice)}."
+            return
+        fault = {
+            "too_long": f"that has {counted(len(choice.links), 'hop')}, and it tries no other",
+            "no_room": f"that lacks {wanted} on {_shortages(choice.short)}",
+        }.get(choice.status, "it turned that down")
+        yield f"{why.algorithm}'s best route is {route}{score}, but {fault}."
+    if attempt.short:
+        links = ", ".join(_name(link) for link in attempt.short)
+        which = "that link" if len(attempt.short) == 1 else "one of those links"
+        yield (
+            f"No wavelength has {wanted} on {links}, and every path from {request.source} to "
+            f"{request.target} needs {which}."
+        )
+    elif request.reason == "continuity":
+        yield f"Some path has {wanted} on each link, but none has them on one wavelength."
+    elif not choice and any(
+        option.status in ("declined", "feasible") for option in attempt.options
+    ):
+        yield f"Some path has {wanted} on one wavelength, but {why.algorithm} offered no route."
+    elif not choice:
+        yield f"No other wavelength has a path with {wanted}."
+
+
+def _ties(attempt: Attempt, choice: Option) -> str:
+    tied = [
+        option.wavelength
+        for option in attempt.options
+        if option.status == "feasible" and choice.score is not None and option.score == choice.score
+    ]
+    return f", in a tie with λ{runs(tied)}" if tied else ""
+
+
+def _options(why: Explanation, attempt: Attempt, width: int, every_path: bool) -> list[Line]:
+    groups = _alike(attempt.options)
+    rows = [
+        [
+            f"λ{runs(wavelengths)}",
+            _STATUSES[option.status],
+            "" if option.score is None else _figure(option.score),
+            _path_or_obstacle(option),
+        ]
+        for option, wavelengths in groups
+    ]
+    lines = [[], [Span("Each wavelength's best path", "title")]]
+    lines += table(["", "", why.score_name, "path, or short links (free)"], rows)
+    for option, wavelengths in groups if every_path else ():
+        is_choice = attempt.choice and attempt.choice.wavelength in wavelengths
+        if not is_choice and any(link.terms for link in option.links):
+            lines += _link_by_link(why, option, wavelengths, width)
+    return lines
+
+
+def _alike(options: Sequence[Option]) -> list[tuple[Option, list[int]]]:
+    """Options that differ only in their wavelength, as one."""
+    groups: list[tuple[Option, list[int]]] = []
+    for option in options:
+        if groups and replace(option, wavelength=groups[-1][0].wavelength) == groups[-1][0]:
+            groups[-1][1].append(option.wavelength)
+        else:
+            groups.append((option, [option.wavelength]))
+    return groups
+
+
+def _path_or_obstacle(option: Option) -> str | Span:
+    if option.path and option.short:
+        return f"{joined(option.path)}, short on {_shortages(option.short)}"
+    return joined(option.path) or Span(_shortages(option.short), "quiet")
+
+
+def _link_by_link(
+    why: Explanation, option: Option, wavelengths: list[int], width: int
+) -> list[Line]:
+    names = list(dict.fromkeys(name for link in option.links for name in link.terms))
+    rows = [
+        [
+            _name(link),
+            _free(link),
+            *(_figure(link.terms[name]) if name in link.terms else "" for name in names),
+        ]
+        for link in option.links
+    ]
+    if why.algorithm.startswith("otga"):
+        names = ["cost Ψ" if name == "cost" else name for name in names]
+    title = prose(f"λ{runs(wavelengths)}, link by link", width, "title")
+    return [[], *title, *table(["link", "free", *names], rows)]
+
+
+def _shortages(links: Sequence[LinkFigures]) -> str:
+    return ", ".join(f"{_name(link)} ({_free(link)})" for link in links)
+
+
+def _name(link: LinkFigures) -> str:
+    return joined([link.from_node, link.to_node])
+
+
+def _free(link: LinkFigures) -> str:
+    return "unlit" if link.free is None else str(link.free)
+
+
+def _figure(value: float | None) -> str:
+    return "∞" if value is None else f"{value:.5g}"

@@ -1,0 +1,47 @@
+"""Step through a run on a full screen, forwards and backwards, and ask why. Press ? for the keys.
+
+Requests count in arrival order, warm-up included, as the ids in a log do.
+"""
+
+import argparse
+import os
+import sys
+
+from emulator.errors import InputError
+from emulator.ui.flags import add_scenario_flags, given_scenario
+from emulator.ui.interrupts import compiling
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--after", type=int, metavar="N", help="start after N requests, warm-up included [0]"
+    )
+    parser.add_argument("--node", metavar="NAME", help="stay at this node [whichever acts]")
+    add_scenario_flags(parser, omit=("log", "engine"))
+    parser.set_defaults(engine="emulator")
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    if (
+        not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+        or os.getenv("TERM") == "dumb"
+    ):
+        raise InputError(
+            "debug",
+            "this needs a full-screen terminal; without one, use "
+            "`slotwave inspect [SCENARIO] --after N --node NAME`",
+        )
+    from emulator.debug.breakpoints import request_count
+    from emulator.debug.session import Session
+    from emulator.scenario.files import located
+    from emulator.ui.debugger.app import DebuggerApp
+
+    given = given_scenario(arguments)
+    setup = given.resolve()
+    node = None if arguments.node is None else setup.topology.node(arguments.node, "--node")
+    after = request_count(setup, arguments.after or 0, "--after")
+    with located(given.origins), compiling():
+        session = Session(setup)
+    app = DebuggerApp(session, node, after)
+    app.run()
+    return app.return_code or 0

@@ -1,0 +1,1 @@
+"""The full-screen debugger. It draws a session and holds no model logic."""

@@ -1,0 +1,38 @@
+"""How each role of text looks. No meaning rests on colour alone."""
+
+from functools import cache
+
+from rich.style import Style
+from rich.text import Text
+
+from emulator.debug.lines import Line, Role, Span
+
+ACCENT = "#5fafff"
+_ROLES = {
+    "plain": Style(),
+    "title": Style(bold=True),
+    "quiet": Style(dim=True),
+    "good": Style(color="green"),
+    "bad": Style(color="red", bold=True),
+    "changed": Style(bold=True, reverse=True),
+    "mark": Style(),
+}
+_MARK_COLOURS = ("#5fafff", "#ffaf5f", "#5fd787", "#ff87d7", "#d7d75f", "#af87ff", "#5fd7d7")
+
+
+def style_of(span: Span, followed: int | None = None) -> Style:
+    """While a connection is followed, its marks are bold and the others fade."""
+    if span.connection is None:
+        return _ROLES[span.role]
+    emphasis = None if followed is None else span.connection == followed
+    return _mark_style(span.role, span.connection % len(_MARK_COLOURS), emphasis)
+
+
+def styled(line: Line, followed: int | None = None) -> Text:
+    return Text.assemble(*((span.text, style_of(span, followed)) for span in line), end="")
+
+
+@cache
+def _mark_style(role: Role, colour: int, emphasis: bool | None) -> Style:
+    faded = emphasis is False and role != "changed"
+    return Style(color=_MARK_COLOURS[colour], bold=emphasis, dim=faded) + _ROLES[role]
