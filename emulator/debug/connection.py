@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from emulator.debug.entries import Entry
-from emulator.debug.lines import Line, Printable, Span, counted, joined, prose, runs, table
+from emulator.debug.lines import Line, Printable, Row, Span, counted, joined, prose, runs, table
 from emulator.debug.replica import Replica
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
 
@@ -52,7 +52,7 @@ def read_connection(replica: Replica, entry: Entry) -> Connection:
     call, names = entry.call, replica.setup.topology.nodes
     plan = None if entry.kind == "block" else entry.plan
     ways = [] if plan is None else [_hops(replica, call.number + 1, way) for way in plan.tolist()]
-    forward, reverse, *_ = [*ways, [], []]
+    forward, reverse = ways + [[]] * (2 - len(ways))
     return Connection(
         id=call.number,
         source=names[call.source],
@@ -110,14 +110,14 @@ def connection_lines(connection: Connection, width: int) -> list[Line]:
     return lines
 
 
-def _rows(hop: Hop, is_changing: bool) -> list[list[str | Span]]:
+def _rows(hop: Hop, is_changing: bool) -> list[Row]:
     """A row for each length of delay that the streams pass."""
     note = Span("not set" if is_changing and not hop.held else "", "bad")
     if not hop.in_slots:
         return [[hop.node, Span("(add)", "good"), "", runs(hop.out_slots), note]]
     if not hop.out_slots:
         return [[hop.node, runs(hop.in_slots), "", Span("(drop)", "good"), note]]
-    rows: list[list[str | Span]] = []
+    rows: list[Row] = []
     for delay in sorted(set(hop.delays)):
         streams = [k for k, length in enumerate(hop.delays) if length == delay]
         streams.sort(key=hop.in_slots.__getitem__)

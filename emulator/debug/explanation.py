@@ -6,7 +6,7 @@ from typing import Any, Literal
 from emulator.debug.lines import Line, Printable
 from emulator.traffic.record import Record
 
-Status = Literal["chosen", "feasible", "struck_off", "too_long", "declined", "no_room"]
+Status = Literal["chosen", "feasible", "struck_off", "too_long", "declined", "no_room", "error"]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from emulator.debug.explanation import Attempt, Explanation, LinkFigures, Option
-from emulator.debug.lines import Line, Span, counted, joined, prose, runs, seconds, table
+from emulator.debug.lines import Line, Row, Span, counted, joined, prose, runs, seconds, table
 
 _STATUSES = {
     "chosen": Span("chosen", "good"),
@@ -13,6 +13,7 @@ _STATUSES = {
     "too_long": Span("too long", "bad"),
     "declined": Span("declined", "bad"),
     "no_room": Span("no room", "quiet"),
+    "error": Span("error", "bad"),
 }
 
 
@@ -33,7 +34,8 @@ def explanation_lines(why: Explanation, width: int, every_path: bool = False) ->
     for number, attempt in enumerate(why.attempts, start=1):
         if len(why.attempts) > 1:
             lines += [[], [Span(f"Attempt {number}, at {seconds(attempt.time)}", "title")]]
-        lines += prose(" ".join(_account(why, attempt)), width)
+        for sentence in _account(why, attempt):
+            lines += prose(sentence, width)
         if attempt.choice:
             lines += _link_by_link(why, attempt.choice, [attempt.choice.wavelength], width)
         if not request.pin:
@@ -85,7 +87,8 @@ def _routed(why: Explanation, attempt: Attempt) -> Iterator[str]:
         }.get(choice.status, "it turned that down")
         yield f"{why.algorithm}'s best route is {route}{score}, but {fault}."
     if attempt.short:
-        links = ", ".join(_name(link) for link in attempt.short)
+        *others, last = map(_name, attempt.short)
+        links = f"{', '.join(others)} or {last}" if others else last
         which = "that link" if len(attempt.short) == 1 else "one of those links"
         yield (
             f"No wavelength has {wanted} on {links}, and every path from {request.source} to "
@@ -112,7 +115,7 @@ def _ties(attempt: Attempt, choice: Option) -> str:
 
 def _options(why: Explanation, attempt: Attempt, width: int, every_path: bool) -> list[Line]:
     groups = _alike(attempt.options)
-    rows = [
+    rows: list[Row] = [
         [
             f"λ{runs(wavelengths)}",
             _STATUSES[option.status],
@@ -122,7 +125,7 @@ def _options(why: Explanation, attempt: Attempt, width: int, every_path: bool) -
         for option, wavelengths in groups
     ]
     lines = [[], [Span("Each wavelength's best path", "title")]]
-    lines += table(["", "", why.score_name, "path, or short links (free)"], rows)
+    lines += table(["", "", why.score_name, "path, or links in the way (free slots)"], rows)
     for option, wavelengths in groups if every_path else ():
         is_choice = attempt.choice and attempt.choice.wavelength in wavelengths
         if not is_choice and any(link.terms for link in option.links):
@@ -151,7 +154,7 @@ def _link_by_link(
     why: Explanation, option: Option, wavelengths: list[int], width: int
 ) -> list[Line]:
     names = list(dict.fromkeys(name for link in option.links for name in link.terms))
-    rows = [
+    rows: list[Row] = [
         [
             _name(link),
             _free(link),
@@ -178,4 +181,4 @@ def _free(link: LinkFigures) -> str:
 
 
 def _figure(value: float | None) -> str:
-    return "∞" if value is None else f"{value:.5g}"
+    return "∞" if value is None else f"{value:.6g}"

@@ -11,6 +11,7 @@ from emulator.debug.shortage import Graph
 from emulator.debug.tape import Tape
 from emulator.debug.witness import Reply, Witness
 from emulator.engine.call import Call
+from emulator.errors import InputError
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import REFUSALS, SLOT_TAKEN
 from emulator.routing.policy import DECLINED, ROUTED, TOO_LONG
@@ -62,10 +63,7 @@ class Inquiry:
         options = []
         for wavelength in range(network.wavelengths):
             is_choice = has_choice and wavelength == decision.wavelength
-            reply = decision if is_choice else witness.best_on(call, wavelength)
-            if reply.wavelength != wavelength:
-                reply = Reply(DECLINED, wavelength, [], math.nan)
-            option = self._option(call, reply)
+            option = self._option(call, decision) if is_choice else self._offer(call, wavelength)
             if wavelength in entry.struck_off:
                 option = replace(option, status="struck_off")
             elif is_choice and entry.plan is not None:
@@ -95,8 +93,19 @@ class Inquiry:
             if reply.verdict != ROUTED:
                 return reply, True
             return Reply(DECLINED, 0, [], math.nan), False
-        taken = Reply(ROUTED, int(entry.plan[FORWARD, 0, WAVELENGTH]), entry.fibres(), math.nan)
+        wavelength, fibres = int(entry.plan[FORWARD, 0, WAVELENGTH]), entry.fibres()
+        taken = Reply(ROUTED, wavelength, fibres, math.nan, [{}] * len(fibres))
         return (reply, True) if reply[:3] == taken[:3] else (taken, False)
+
+    def _offer(self, call: Call, wavelength: int) -> Option:
+        try:
+            reply = self._witness.best_on(call, wavelength)
+        except InputError:
+            # A user's algorithm that fails on this question may never meet it in the run.
+            return Option(wavelength, "error", [], None, [], [])
+        if reply.wavelength != wavelength:
+            reply = Reply(DECLINED, wavelength, [], math.nan)
+        return self._option(call, reply)
 
     def _option(self, call: Call, reply: Reply) -> Option:
         network, wavelength = self._replica.network, reply.wavelength
@@ -113,7 +122,6 @@ class Inquiry:
                 short = [fibre for fibre in direct if not fits[fibre]]
         elif reply.verdict in (ROUTED, TOO_LONG):
             status = "feasible" if reply.verdict == ROUTED else "too_long"
-        terms = self._witness.terms(reply.fibres, wavelength, call.slots)
         return Option(
             wavelength=wavelength,
             status=status,
@@ -121,7 +129,7 @@ class Inquiry:
             score=_finite(reply.score) if reply.fibres else None,
             links=[
                 self._link(fibre, wavelength, figures)
-                for fibre, figures in zip(reply.fibres, terms, strict=True)
+                for fibre, figures in zip(reply.fibres, reply.terms, strict=True)
             ],
             short=[self._link(fibre, wavelength, {}) for fibre in short],
         )

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from emulator.text import printable
 
-Role = Literal["plain", "title", "quiet", "good", "bad", "changed", "mark"]
+Role = Literal["plain", "title", "quiet", "good", "bad", "changed", "mark", "key", "selected"]
 USUAL_WIDTH = 80
 
 
@@ -18,9 +18,11 @@ class Span(NamedTuple):
     text: str
     role: Role = "plain"
     connection: int | None = None  # the one that a mark stands for
+    pointed_at: bool = False
 
 
 Line = list[Span]
+Row = list[str | Span]
 
 
 class Printable:
@@ -51,7 +53,7 @@ def padded(text: str, width: int) -> str:
     return text + " " * (width - cell_len(text))
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str | Span]]) -> list[Line]:
+def table(header: Sequence[str], rows: Iterable[Row]) -> list[Line]:
     """Columns as wide as their widest cells. A column with nothing in it is left out."""
     body = [[cell if isinstance(cell, Span) else Span(cell) for cell in row] for row in rows]
     used = [column for column in range(len(header)) if any(row[column].text for row in body)]
@@ -91,3 +93,7 @@ def seconds(time: float) -> str:
 
 def joined(path: Iterable[str]) -> str:
     return "–".join(path)
+
+
+def width_of(line: Line) -> int:
+    return sum(cell_len(span.text) for span in line)

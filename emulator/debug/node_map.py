@@ -93,9 +93,11 @@ def cells_touched(replica: Replica, node: int, entries: Iterable[Entry]) -> set[
                 fibre = hop[FIBRE]
                 if node in (replica.head[fibre], replica.head[fibre ^ 1]):
                     tail, head = replica.ends(fibre)
-                    end: tuple[Side, str]
-                    end = ("in", tail) if replica.head[fibre] == node else ("out", head)
-                    cells.update(Cell(*end, hop[WAVELENGTH], slot) for slot in hop[FIRST_STREAM:])
+                    side: Side = "in" if replica.head[fibre] == node else "out"
+                    neighbour = tail if side == "in" else head
+                    cells.update(
+                        Cell(side, neighbour, hop[WAVELENGTH], slot) for slot in hop[FIRST_STREAM:]
+                    )
     return cells
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from emulator.debug.lines import Line, Span, counted, padded, prose, runs, table
+from emulator.debug.lines import Line, Row, Span, counted, padded, prose, runs, table
 from emulator.debug.node_map import Cell, Grid, NodeMap, Setting, Side
 from emulator.text import printable
 
-FREE, FREED = "·", "×"
+FREE, FREED, UNLIT = "·", "×", "-"
 _MARKS = string.digits + string.ascii_uppercase + string.ascii_lowercase
 _SPARE_MARKS = "".join(chr(code) for code in range(0xC0, 0x180) if chr(code).isalpha())
 _NO_MARK_LEFT = "#"
@@ -71,10 +71,7 @@ class Panel(NamedTuple):
     ) -> Line:
         """A span for each of these slots."""
         if wavelength >= len(self.grid):
-            text = "unlit"[: len(slots) * self.pitch].ljust(len(slots) * self.pitch)
-            return [
-                Span(text[at : at + self.pitch], "quiet") for at in range(0, len(text), self.pitch)
-            ]
+            return [Span(UNLIT.ljust(self.pitch), "quiet")] * len(slots)
         line, gap = [], " " * (self.pitch - 1)
         for slot in slots:
             holder = self.grid[wavelength][slot]
@@ -125,14 +122,14 @@ def switch_lines(node: NodeMap, settings: list[Setting], changed: Collection[Cel
     if not settings:
         return [[Span("None is set.", "quiet")]]
     marks = marks_for(node)
-    rows = []
+    rows: list[Row] = []
     for setting in settings:
         is_new = any(cell in changed for cell in cells_of(setting))
-        mark = marks[setting.wavelength, setting.connection]
+        name = f"{marks[setting.wavelength, setting.connection]} #{setting.connection}"
         delay = f"+{setting.delay}" if setting.delay else ""
         rows.append([
             f"λ{setting.wavelength}",
-            Span(f"{mark} #{setting.connection}", "changed" if is_new else "mark", setting.connection),
+            Span(name, "changed" if is_new else "mark", setting.connection),
             Span("(add)", "good") if setting.from_node is None else setting.from_node,
             runs(setting.in_slots),
             Span(delay + ("" if setting.bank is None else f" bank {setting.bank}"), "title"),
@@ -201,13 +198,13 @@ def _delay_lines(node: NodeMap, width: int) -> list[Line]:
     owners = "Each input port has its own."
     if node.shared_banks:
         owners = f"The ports share {node.shared_banks} of each length."
-    lines = prose(f"Lengths {runs(node.delays[1:])}. {owners}", width)
+    lines = prose(f"Delays: {runs(node.delays[1:])}. {owners}", width)
     in_use: dict[tuple[int, str], list[Setting]] = {}
     for setting in node.settings:
         if setting.delay:
             line = f"from {setting.from_node}" if setting.bank is None else f"bank {setting.bank}"
             in_use.setdefault((setting.delay, line), []).append(setting)
-    rows = [
+    rows: list[Row] = [
         [
             *((f"+{length}", line) if setting is users[0] else ("", "")),
             f"λ{setting.wavelength}",

@@ -72,6 +72,17 @@ class Session:
         first = self.position - len(entries) + 1
         return [describe_event(n, entry, self._replica) for n, entry in enumerate(entries, first)]
 
+    def last_step(self, by_request: bool) -> list[Entry]:
+        """The events of the step that leads here, whichever way the position was reached."""
+        entries = self.tape.between(self.position - RECENT, self.position)
+        if not entries or entries[-1].kind not in DECISIONS:
+            return entries[-1:]
+        if by_request:
+            earlier = range(self.position - 2, self.tape.start - 1, -1)
+            previous = next((at for at in earlier if self.tape[at].kind in DECISIONS), -1)
+            return self.tape.between(previous + 1, self.position)
+        return [entry for entry in entries if entry.call is entries[-1].call]
+
     def go_to_event(self, position: int) -> Job[bool]:
         """Stop after this many events. False if the run has fewer."""
         tape = self.tape

@@ -2,16 +2,16 @@
 
 import contextlib
 import copy
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from emulator.compiled.lanes import LANES
-from emulator.debug.checkpoint import Chance, learnt_tables, overwrite
+from emulator.debug.checkpoint import Arrays, Chance, learnt_tables, overwrite
 from emulator.debug.entries import Entry
 from emulator.debug.replica import Replica
 from emulator.debug.tape import Tape
 from emulator.engine.call import Call
-from emulator.routing.router import CompiledRouter, Router, allow_all, strike_off
+from emulator.routing.router import Router, allow_all, strike_off
 
 
 class Reply(NamedTuple):
@@ -19,6 +19,7 @@ class Reply(NamedTuple):
     wavelength: int
     fibres: list[int]
     score: float
+    terms: Sequence[dict[str, float]] = ()  # for each fibre
 
 
 class Witness:
@@ -28,11 +29,9 @@ class Witness:
         setup, self._router = tape.emulator.setup, tape.emulator.controller.router
         self.replica = Replica(setup)
         self._chance = Chance()
-        self._keeps_state = hasattr(self._router, "snapshot")
-        if not self._keeps_state:
-            with self._chance.in_force():
-                self._router = setup.routing.router(self.replica.network, setup.topology)
-        if isinstance(self._router, CompiledRouter):
+        self._is_users = hasattr(self._router, "snapshot")
+        if not self._is_users:
+            self._router = setup.routing.router(self.replica.network, setup.topology)
             self._router.terms(0, 0, 1)  # compile it now, and not at the first question
 
     def recall(self, tape: Tape, index: int) -> None:
@@ -43,7 +42,7 @@ class Witness:
         if checkpoint.router:
             self._router = _copy_of(checkpoint.router)
         overwrite(learnt_tables(self._router), checkpoint.learnt)
-        if not checkpoint.learnt and isinstance(self._router, CompiledRouter):
+        if not checkpoint.learnt and not self._is_users:
             replica.move_to(tape, index)
             return
         with self._chance.in_force():
@@ -55,21 +54,14 @@ class Witness:
     def decision(self, entry: Entry) -> Reply:
         """The answer that the controller acted on, after any wavelengths were struck off."""
         with self._questioned() as router:
-            return _ask_as_controller(router, entry)
+            return _with_terms(router, _ask_as_controller(router, entry), entry.call)
 
     def best_on(self, call: Call, wavelength: int) -> Reply:
         with self._questioned() as router:
             band, lane = divmod(wavelength, LANES)
             router.search.allowed.fill(0)
             router.search.allowed[band] = 1 << lane
-            return _ask(router, call)
-
-    def terms(self, fibres: list[int], wavelength: int, slots: int) -> list[dict[str, float]]:
-        if not fibres:
-            return []
-        with self._questioned() as router:
-            shift = router.network.pool_shift
-            return [router.terms(fibre >> shift, wavelength, slots) for fibre in fibres]
+            return _with_terms(router, _ask(router, call), call)
 
     def limit(self, name: str, *request: int) -> Any:
         """What one of the policy's optional limits is for a request, or None."""
@@ -81,15 +73,15 @@ class Witness:
         with self._facing_replica(self._router):
             if call.number >= self.replica.ledger.arrived:
                 self._router.observe(call.source, call.target, call.slots)
-            if is_past and not call.pin and not isinstance(self._router, CompiledRouter):
+            if is_past and self._is_users and not call.pin:
                 _ask_as_controller(self._router, entry)
 
     @contextlib.contextmanager
     def _questioned(self) -> Iterator[Router]:
-        if isinstance(self._router, CompiledRouter):
+        if not self._is_users:
             yield self._router
             return
-        router = _copy_of(self._router) if self._keeps_state else self._router
+        router = _copy_of(self._router)
         with copy.copy(self._chance).in_force(), self._facing_replica(router):
             yield router
 
@@ -99,7 +91,7 @@ class Witness:
         if router.network is self.replica.network:
             yield
             return
-        counts = [router.network.free, router.network.used]
+        counts: Arrays = [router.network.free, router.network.used]
         own = [table.copy() for table in counts]
         overwrite(counts, [self.replica.network.free, self.replica.network.used])
         try:
@@ -111,6 +103,12 @@ class Witness:
 def _copy_of(router: Any) -> Router:
     twin: Router = router.snapshot()
     return twin
+
+
+def _with_terms(router: Router, reply: Reply, call: Call) -> Reply:
+    """To be called straight after the question: a user's link costs last only until the next."""
+    pools = [fibre >> router.network.pool_shift for fibre in reply.fibres]
+    return reply._replace(terms=[router.terms(p, reply.wavelength, call.slots) for p in pools])
 
 
 def _ask_as_controller(router: Router, entry: Entry) -> Reply:

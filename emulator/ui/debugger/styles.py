@@ -7,7 +7,6 @@ from rich.text import Text
 
 from emulator.debug.lines import Line, Role, Span
 
-ACCENT = "#5fafff"
 _ROLES = {
     "plain": Style(),
     "title": Style(bold=True),
@@ -16,12 +15,18 @@ _ROLES = {
     "bad": Style(color="red", bold=True),
     "changed": Style(bold=True, reverse=True),
     "mark": Style(),
+    "key": Style(color="cyan", bold=True),
+    "selected": Style(color="cyan", bold=True, reverse=True),
 }
-_MARK_COLOURS = ("#5fafff", "#ffaf5f", "#5fd787", "#ff87d7", "#d7d75f", "#af87ff", "#5fd7d7")
+_CURSOR = Style(underline=True, bold=True, dim=False)
+# The terminal's own palette, which suits its background.
+_MARK_COLOURS = ("cyan", "yellow", "green", "magenta", "bright_blue", "bright_red")
 
 
 def style_of(span: Span, followed: int | None = None) -> Style:
     """While a connection is followed, its marks are bold and the others fade."""
+    if span.pointed_at:
+        return style_of(span._replace(pointed_at=False), followed) + _CURSOR
     if span.connection is None:
         return _ROLES[span.role]
     emphasis = None if followed is None else span.connection == followed

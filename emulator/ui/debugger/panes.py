@@ -1,0 +1,78 @@
+"""Widgets that show lines of spans, and style only those that are in sight."""
+
+from collections.abc import Callable
+
+from rich.segment import Segment
+from rich.style import Style
+from textual.geometry import Size
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+from textual.widget import Widget
+
+from emulator.debug.lines import Line, width_of
+from emulator.ui.debugger.styles import style_of
+
+Drawing = Callable[[int, int], list[Line]]
+"""Makes the lines for a width and a height."""
+
+
+def _strip(line: Line, start: int, width: int, base: Style, followed: int | None) -> Strip:
+    strip = Strip(Segment(span.text, style_of(span, followed)) for span in line).simplify()
+    if strip.cell_length > start + width > 0:
+        strip = Strip.join([strip.crop(0, start + width - 1), Strip([Segment("…", Style())])])
+    return strip.crop_extend(start, start + width, Style()).apply_style(base)
+
+
+class Pane(Widget):
+    """Draws to fit its size."""
+
+    ALLOW_SELECT = False
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id=id)
+        self.followed: int | None = None
+        self._drawing: Drawing = lambda width, height: []
+        self._drawn: tuple[Size, list[Line]] | None = None
+
+    def show(self, drawing: Drawing | list[Line]) -> None:
+        self._drawing = drawing if callable(drawing) else lambda width, height: drawing
+        self._drawn = None
+        self.refresh()
+
+    def render_line(self, y: int) -> Strip:
+        if self._drawn is None or self._drawn[0] != self.size:
+            self._drawn = self.size, self._drawing(*self.size)
+        lines = self._drawn[1]
+        line = lines[y] if y < len(lines) else []
+        return _strip(line, 0, self.size.width, self.rich_style, self.followed)
+
+
+class Page(ScrollView, can_focus=False):
+    """Scrolls both ways over whatever does not fit."""
+
+    ALLOW_SELECT = False
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id=id)
+        self.followed: int | None = None
+        self._lines: list[Line] = []
+
+    def show(self, lines: list[Line]) -> None:
+        self._lines = lines
+        self.virtual_size = Size(max(map(width_of, lines), default=0), len(lines))
+        self.refresh()
+
+    def reveal_change(self) -> None:
+        rows = [y for y, line in enumerate(self._lines) if any(s.role == "changed" for s in line)]
+        top, height = self.scroll_offset.y, self.size.height
+        if rows and not top <= rows[0] <= rows[-1] < top + height:
+            self.scroll_to(y=max(0, rows[0] - height // 3), animate=False)
+
+    def move(self, right: int, down: int) -> None:
+        self.scroll_relative(8 * right, down, animate=False, immediate=True)
+
+    def render_line(self, y: int) -> Strip:
+        x, top = self.scroll_offset
+        line = self._lines[top + y] if top + y < len(self._lines) else []
+        width = self.scrollable_content_region.width
+        return _strip(line, x, width, self.rich_style, self.followed)
