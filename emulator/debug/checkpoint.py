@@ -44,12 +44,13 @@ class Checkpoint(NamedTuple):
     ledger: Ledger
     tables: Arrays
     learnt: Arrays
-    router: Router | None  # a copy, if it keeps its state in Python
+    router: Router | None  # a copy of a user's algorithm, if one can be made
     chance: Chance
 
     @property
     def size(self) -> int:
-        return sum(array.nbytes for array in self.tables + self.learnt)
+        copied: int = getattr(self.router, "copied_bytes", 0)
+        return copied + sum(array.nbytes for array in self.tables + self.learnt)
 
 
 def take_checkpoint(ledger: Ledger, switches: Switches, router: Router) -> Checkpoint:

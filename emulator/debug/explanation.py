@@ -6,7 +6,7 @@ from typing import Any, Literal
 from emulator.debug.lines import Line, Printable
 from emulator.traffic.record import Record
 
-Status = Literal["chosen", "feasible", "struck_off", "too_long", "declined", "no_room", "error"]
+Status = Literal["chosen", "feasible", "struck_off", "too_long", "declined", "no_room", "no_answer"]
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Attempt:
     struck_off: list[int]
     short: list[LinkFigures]  # a barrier on every wavelength, with the most that any has free
     refusal: Refusal | None
-    repeatable: bool  # whether the algorithm gave the same answer when it was asked again
+    repeatable: bool  # whether the algorithm could be asked again, and gave the same answer
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,11 +1,15 @@
 """An explanation as text: the answer first, and then the figures behind it."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from emulator.debug.explanation import Attempt, Explanation, LinkFigures, Option
 from emulator.debug.lines import Line, Row, Span, counted, joined, prose, runs, seconds, table
+from emulator.routing.catalogue import ALGORITHMS
+from emulator.routing.cheapest import TIE
 
+_SECOND_SCORES = {"wsp": "hops", "swp": "width"}  # what settles a tie on the first
 _STATUSES = {
     "chosen": Span("chosen", "good"),
     "feasible": Span("feasible"),
@@ -13,7 +17,7 @@ _STATUSES = {
     "too_long": Span("too long", "bad"),
     "declined": Span("declined", "bad"),
     "no_room": Span("no room", "quiet"),
-    "error": Span("error", "bad"),
+    "no_answer": Span("no answer", "bad"),
 }
 
 
@@ -60,7 +64,10 @@ def _account(why: Explanation, attempt: Attempt) -> Iterator[str]:
         cause = refusal.cause + (f" by {holders}" if holders else "")
         yield f"At {seconds(refusal.time)} node {refusal.node} refused it: {cause}."
     if not attempt.repeatable:
-        yield "Asked again, the algorithm answers differently, so trust only the route it took."
+        yield (
+            "The algorithm cannot be copied, or its copy answers differently, so trust only the "
+            "outcome and the free slots."
+        )
 
 
 def _pinned(attempt: Attempt) -> Iterator[str]:
@@ -79,7 +86,7 @@ def _routed(why: Explanation, attempt: Attempt) -> Iterator[str]:
         route = f"λ{choice.wavelength} by {joined(choice.path)}"
         score = "" if choice.score is None else f" ({why.score_name} {_figure(choice.score)})"
         if choice.status == "chosen":
-            yield f"{why.algorithm} chose {route}{score}{_ties(attempt, choice)}."
+            yield f"{why.algorithm} chose {route}{score}.{_ties(why, attempt, choice)}"
             return
         fault = {
             "too_long": f"that has {counted(len(choice.links), 'hop')}, and it tries no other",
@@ -96,36 +103,52 @@ def _routed(why: Explanation, attempt: Attempt) -> Iterator[str]:
         )
     elif request.reason == "continuity":
         yield f"Some path has {wanted} on each link, but none has them on one wavelength."
-    elif not choice and any(
-        option.status in ("declined", "feasible") for option in attempt.options
-    ):
+    elif not choice and any(o.status not in ("no_room", "struck_off") for o in attempt.options):
         yield f"Some path has {wanted} on one wavelength, but {why.algorithm} offered no route."
     elif not choice:
         yield f"No other wavelength has a path with {wanted}."
 
 
-def _ties(attempt: Attempt, choice: Option) -> str:
+def _ties(why: Explanation, attempt: Attempt, choice: Option) -> str:
+    if choice.score is None or (why.algorithm not in ALGORITHMS and why.score_name == "hops"):
+        return ""  # nothing says what a user's algorithm ranks its routes by
+    second = _SECOND_SCORES.get(why.algorithm)
     tied = [
         option.wavelength
         for option in attempt.options
-        if option.status == "feasible" and choice.score is not None and option.score == choice.score
+        if option.status == "feasible"
+        and option.score is not None
+        and math.isclose(option.score, choice.score, rel_tol=TIE)
+        and (second is None or _shape(option)[second] == _shape(choice)[second])
     ]
-    return f", in a tie with λ{runs(tied)}" if tied else ""
+    if not tied or tied[0] < choice.wavelength:
+        return ""
+    return f" It ties with λ{runs(tied)}, and the lowest wavelength wins."
+
+
+def _shape(option: Option) -> dict[str, str]:
+    if not option.links:
+        return {"hops": "", "width": ""}
+    width = min(link.free or 0 for link in option.links)
+    return {"hops": str(len(option.links)), "width": str(width)}
 
 
 def _options(why: Explanation, attempt: Attempt, width: int, every_path: bool) -> list[Line]:
     groups = _alike(attempt.options)
+    second = _SECOND_SCORES.get(why.algorithm, "")
     rows: list[Row] = [
         [
             f"λ{runs(wavelengths)}",
             _STATUSES[option.status],
             "" if option.score is None else _figure(option.score),
+            _shape(option).get(second, ""),
             _path_or_obstacle(option),
         ]
         for option, wavelengths in groups
     ]
     lines = [[], [Span("Each wavelength's best path", "title")]]
-    lines += table(["", "", why.score_name, "path, or links in the way (free slots)"], rows)
+    header = ["", "", why.score_name, second, "path, or links in the way (free slots)"]
+    lines += table(header, rows)
     for option, wavelengths in groups if every_path else ():
         is_choice = attempt.choice and attempt.choice.wavelength in wavelengths
         if not is_choice and any(link.terms for link in option.links):

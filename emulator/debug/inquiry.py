@@ -11,17 +11,17 @@ from emulator.debug.shortage import Graph
 from emulator.debug.tape import Tape
 from emulator.debug.witness import Reply, Witness
 from emulator.engine.call import Call
-from emulator.errors import InputError
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import REFUSALS, SLOT_TAKEN
 from emulator.routing.policy import DECLINED, ROUTED, TOO_LONG
+from emulator.scenario.setup import Setup
 
 _TURNING_POINTS = ("route", "refuse", "accept", "block")
 
 
 class Inquiry:
-    def __init__(self, tape: Tape) -> None:
-        self._witness = Witness(tape)
+    def __init__(self, setup: Setup) -> None:
+        self._witness = Witness(setup)
         self._replica = self._witness.replica
         self._graph = Graph(self._replica.network)
 
@@ -90,22 +90,21 @@ class Inquiry:
         """The algorithm's answer, and whether it repeats it. If not, the record is believed."""
         reply = self._witness.decision(entry)
         if entry.plan is None:
-            if reply.verdict != ROUTED:
+            if reply and reply.verdict != ROUTED:
                 return reply, True
             return Reply(DECLINED, 0, [], math.nan), False
         wavelength, fibres = int(entry.plan[FORWARD, 0, WAVELENGTH]), entry.fibres()
         taken = Reply(ROUTED, wavelength, fibres, math.nan, [{}] * len(fibres))
-        return (reply, True) if reply[:3] == taken[:3] else (taken, False)
+        return (reply, True) if reply and reply[:3] == taken[:3] else (taken, False)
 
     def _offer(self, call: Call, wavelength: int) -> Option:
-        try:
-            reply = self._witness.best_on(call, wavelength)
-        except InputError:
-            # A user's algorithm that fails on this question may never meet it in the run.
-            return Option(wavelength, "error", [], None, [], [])
-        if reply.wavelength != wavelength:
-            reply = Reply(DECLINED, wavelength, [], math.nan)
-        return self._option(call, reply)
+        reply = self._witness.best_on(call, wavelength)
+        if reply and reply.wavelength == wavelength:
+            return self._option(call, reply)
+        option = self._option(call, Reply(DECLINED, wavelength, [], math.nan))
+        if reply is None and option.status == "declined":
+            return replace(option, status="no_answer")
+        return option
 
     def _option(self, call: Call, reply: Reply) -> Option:
         network, wavelength = self._replica.network, reply.wavelength

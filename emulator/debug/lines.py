@@ -10,7 +10,9 @@ from rich.cells import cell_len
 
 from emulator.text import printable
 
-Role = Literal["plain", "title", "quiet", "good", "bad", "changed", "mark", "key", "selected"]
+Role = Literal[
+    "plain", "title", "column", "quiet", "good", "bad", "changed", "mark", "key", "selected"
+]
 USUAL_WIDTH = 80
 
 
@@ -59,7 +61,7 @@ def table(header: Sequence[str], rows: Iterable[Row]) -> list[Line]:
     used = [column for column in range(len(header)) if any(row[column].text for row in body)]
     cells = [
         [row[column]._replace(text=printable(row[column].text)) for column in used]
-        for row in ([Span(title, "quiet") for title in header], *body)
+        for row in ([Span(title, "column") for title in header], *body)
     ]
     widths = [max(cell_len(row[column].text) for row in cells) for column in range(len(used))]
     lines = []

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from emulator.debug.entries import NODE_CHANGES, Entry
 from emulator.debug.lines import Line, Printable
 from emulator.debug.replica import Replica
-from emulator.network.plan import FIBRE, FIRST_STREAM, WAVELENGTH
+from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import DROP
 
 Grid = list[list[int | None]]
@@ -99,6 +99,19 @@ def cells_touched(replica: Replica, node: int, entries: Iterable[Entry]) -> set[
                         Cell(side, neighbour, hop[WAVELENGTH], slot) for slot in hop[FIRST_STREAM:]
                     )
     return cells
+
+
+def leading_cell(replica: Replica, node: int, entries: Iterable[Entry]) -> Cell | None:
+    """Of the cells that the node touched last, the first on the way towards the target."""
+    own = [entry for entry in entries if entry.node == node and entry.kind in NODE_CHANGES]
+    if not own or own[-1].plan is None:
+        return None
+    hops, position = own[-1].plan[FORWARD].tolist(), own[-1].position(replica.head)
+    hop = hops[min(position, len(hops) - 1)]
+    tail, head = replica.ends(hop[FIBRE])
+    if position == len(hops):
+        return Cell("in", tail, hop[WAVELENGTH], hop[FIRST_STREAM])
+    return Cell("out", head, hop[WAVELENGTH], hop[FIRST_STREAM])
 
 
 def _grid(tags: NDArray[np.int32]) -> Grid:

@@ -50,11 +50,11 @@ class Session:
     def __init__(self, setup: Setup, chance: Chance | None = None) -> None:
         self.setup = setup
         self.position = 0  # how many events have happened
-        self._origin = Origin(setup, chance or Chance(), [])
+        self._origin = Origin(setup, chance or Chance(), {})
         self.tape = Tape(self._origin)
         self._spare: Tape | None = None  # for questions about requests far from the position
         self._replica = Replica(setup)
-        self._inquiry = Inquiry(self.tape)
+        self._inquiry = Inquiry(setup)
 
     def afresh(self) -> "Session":
         """A session at the start of the same run."""

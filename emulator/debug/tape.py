@@ -27,7 +27,7 @@ class Origin(NamedTuple):
 
     setup: Setup
     chance: Chance
-    digests: list[int]  # of the state at each checkpoint, as the first pass found it
+    digests: dict[int, int]  # of the state after so many events, as the first pass found it
 
 
 class Tape:
@@ -49,7 +49,6 @@ class Tape:
         # An algorithm in Python is slow to bring from a checkpoint up to a decision.
         spacing = SPACING // 4 if first.router else SPACING
         self.spacing = max(spacing, first.size // _BYTES_COPIED_PER_EVENT)
-        self._most_checkpoints = max(3, min(MOST_CHECKPOINTS, _CHECKPOINT_BUDGET // first.size))
 
     @property
     def stop(self) -> int:
@@ -124,11 +123,8 @@ class Tape:
         return take_checkpoint(ledger, self.emulator.switches, self.emulator.controller.router)
 
     def _compare_with_first_pass(self) -> None:
-        digests, number = self._origin.digests, self.stop // self.spacing - 1
         digest = zlib.crc32(self.emulator.network.free.tobytes())
-        if number == len(digests):
-            digests.append(digest)
-        elif digests[number] != digest:
+        if self._origin.digests.setdefault(self.stop, digest) != digest:
             raise InputError(
                 "algorithm",
                 "the run went differently when it was replayed, so the debugger cannot go back "
@@ -136,9 +132,7 @@ class Tape:
             )
 
     def _forget_before(self, index: int) -> None:
-        while (
-            len(self.checkpoints) > self._most_checkpoints
-            and self.start + 2 * self.spacing <= index
-        ):
+        most = max(3, min(MOST_CHECKPOINTS, _CHECKPOINT_BUDGET // self.checkpoints[-1].size))
+        while len(self.checkpoints) > most and self.start + 2 * self.spacing <= index:
             del self.checkpoints[0], self._entries[: self.spacing]
             self.start += self.spacing

@@ -2,16 +2,18 @@
 
 import contextlib
 import copy
-from collections.abc import Collection, Iterator, Sequence
+import io
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from emulator.compiled.lanes import LANES
 from emulator.debug.checkpoint import Arrays, Chance, learnt_tables, overwrite
 from emulator.debug.entries import Entry
 from emulator.debug.replica import Replica
 from emulator.debug.tape import Tape
 from emulator.engine.call import Call
+from emulator.errors import InputError
 from emulator.routing.router import Router, allow_all, strike_off
+from emulator.scenario.setup import Setup
 
 
 class Reply(NamedTuple):
@@ -25,83 +27,83 @@ class Reply(NamedTuple):
 class Witness:
     """Has a network and a router of its own, so that no question disturbs the run."""
 
-    def __init__(self, tape: Tape) -> None:
-        setup, self._router = tape.emulator.setup, tape.emulator.controller.router
+    def __init__(self, setup: Setup) -> None:
         self.replica = Replica(setup)
         self._chance = Chance()
-        self._is_users = hasattr(self._router, "snapshot")
+        self._is_users = setup.routing.user_code is not None
+        self._router: Router | None = None  # None for a user's algorithm that cannot be copied
         if not self._is_users:
             self._router = setup.routing.router(self.replica.network, setup.topology)
-            self._router.terms(0, 0, 1)  # compile it now, and not at the first question
+            # Compile these now, and not at the first key press.
+            self._router.observe(0, 1, 1)
+            self._router.terms(0, 0, 1)
+            self.limit("limit", 0, 1, 1)
 
     def recall(self, tape: Tape, index: int) -> None:
         """Go to the moment at which the algorithm was asked for the route event at `index`."""
         checkpoint, replica = tape.checkpoint_before(index), self.replica
-        replica.restore(checkpoint)
         self._chance = copy.copy(checkpoint.chance)
-        if checkpoint.router:
+        if self._is_users:
             self._router = _copy_of(checkpoint.router)
-        overwrite(learnt_tables(self._router), checkpoint.learnt)
-        if not checkpoint.learnt and not self._is_users:
+        router = self._router
+        if router is None or not (self._is_users or checkpoint.learnt):
             replica.move_to(tape, index)
             return
+        replica.restore(checkpoint)
+        overwrite(learnt_tables(router), checkpoint.learnt)
         with self._chance.in_force():
             for at in range(replica.ledger.events, index + 1):
                 if tape[at].kind == "route":
                     replica.apply(tape.between(replica.ledger.events, at))
-                    self._repeat(tape[at], is_past=at < index)
+                    self._repeat(router, tape[at], is_past=at < index)
 
-    def decision(self, entry: Entry) -> Reply:
+    def decision(self, entry: Entry) -> Reply | None:
         """The answer that the controller acted on, after any wavelengths were struck off."""
-        with self._questioned() as router:
-            return _with_terms(router, _ask_as_controller(router, entry), entry.call)
+        return self._question(entry.call, lambda router: _ask_as_controller(router, entry))
 
-    def best_on(self, call: Call, wavelength: int) -> Reply:
-        with self._questioned() as router:
-            band, lane = divmod(wavelength, LANES)
-            router.search.allowed.fill(0)
-            router.search.allowed[band] = 1 << lane
-            return _with_terms(router, _ask(router, call), call)
+    def best_on(self, call: Call, wavelength: int) -> Reply | None:
+        others = [other for other in range(self.replica.network.wavelengths) if other != wavelength]
+        return self._question(call, lambda router: _ask(router, call, others))
 
     def limit(self, name: str, *request: int) -> Any:
         """What one of the policy's optional limits is for a request, or None."""
         method = getattr(getattr(self._router, "policy", None), name, None)
         return method(self.replica.network, *request) if method else None
 
-    def _repeat(self, entry: Entry, is_past: bool) -> None:
+    def _repeat(self, router: Router, entry: Entry, is_past: bool) -> None:
         call = entry.call
-        with self._facing_replica(self._router):
-            if call.number >= self.replica.ledger.arrived:
-                self._router.observe(call.source, call.target, call.slots)
-            if is_past and self._is_users and not call.pin:
-                _ask_as_controller(self._router, entry)
+        if call.number >= self.replica.ledger.arrived:
+            router.observe(call.source, call.target, call.slots)
+        if is_past and self._is_users and not call.pin:
+            with self._facing_replica(router):
+                _ask_as_controller(router, entry)
 
-    @contextlib.contextmanager
-    def _questioned(self) -> Iterator[Router]:
-        if not self._is_users:
-            yield self._router
-            return
-        router = _copy_of(self._router)
-        with copy.copy(self._chance).in_force(), self._facing_replica(router):
-            yield router
+    def _question(self, call: Call, ask: Callable[[Router], Reply]) -> Reply | None:
+        """None if a user's algorithm cannot be asked, or fails on what the run never asks it."""
+        if self._router and not self._is_users:
+            return _with_terms(self._router, ask(self._router), call)
+        if router := _copy_of(self._router):
+            chance = copy.copy(self._chance)
+            with contextlib.suppress(InputError), chance.in_force(), self._facing_replica(router):
+                return _with_terms(router, ask(router), call)
+        return None
 
     @contextlib.contextmanager
     def _facing_replica(self, router: Router) -> Iterator[None]:
-        """A router's copy may still look at the run's network, so lend it the replica's counts."""
-        if router.network is self.replica.network:
-            yield
-            return
+        """A snapshot still looks at the run's network, so lend that the replica's counts."""
         counts: Arrays = [router.network.free, router.network.used]
         own = [table.copy() for table in counts]
-        overwrite(counts, [self.replica.network.free, self.replica.network.used])
         try:
-            yield
+            overwrite(counts, [self.replica.network.free, self.replica.network.used])
+            # What a copy prints would pass for the run's own output.
+            with contextlib.redirect_stdout(io.StringIO()):
+                yield
         finally:
             overwrite(counts, own)
 
 
-def _copy_of(router: Any) -> Router:
-    twin: Router = router.snapshot()
+def _copy_of(router: Any) -> Router | None:
+    twin: Router | None = router and router.snapshot()
     return twin
 
 

@@ -16,6 +16,7 @@ from emulator.errors import InputError
 from emulator.network.state import Network
 from emulator.network.topology import Topology
 from emulator.routing.cheapest import cheapest
+from emulator.routing.copying import pack
 from emulator.routing.policy import (
     DECLINED,
     ROUTED,
@@ -25,7 +26,7 @@ from emulator.routing.policy import (
     build_search,
 )
 from emulator.routing.router import Answer, choose_with
-from emulator.routing.user_code import UserCode, clone
+from emulator.routing.user_code import UserCode
 from emulator.routing.view import Arrival, NetworkView
 
 _NOTHING: Answer = (DECLINED, 0, 0, math.inf)
@@ -37,6 +38,7 @@ class _UserRouter:
     ) -> None:
         self.network = network
         self.search = build_search(network)
+        self.copied_bytes = 0  # the size of a snapshot's state
         self._code = code
         self._topology = topology
         self._view = NetworkView(network, self.search, topology)
@@ -45,10 +47,16 @@ class _UserRouter:
     def observe(self, source: int, target: int, slots: int) -> None:
         pass
 
-    def snapshot(self) -> Self:
-        """A copy to ask questions of, so that looking cannot change what the original learns."""
+    def snapshot(self) -> Self | None:
+        """A copy to ask questions of, so that looking cannot change what the original learns.
+
+        None if the algorithm cannot be copied.
+        """
+        packed = pack(self._function, shared=self._view)
+        if packed is None or (function := packed.unpack()) is None:
+            return None
         twin = copy.copy(self)
-        twin._function = clone(self._function, shared=self._view)
+        twin._function, twin.copied_bytes = function, len(packed.content)
         return twin
 
     def _ask(self, source: int, target: int, slots: int) -> Any:

@@ -1,15 +1,12 @@
 """A user's algorithm as code: its parameters, and a fresh copy for every run."""
 
-import copy
 import inspect
-import pickle
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, cast
 
-import cloudpickle
-
 from emulator.errors import InputError, blame
+from emulator.routing.copying import pack
 
 _CALL = "(network, request)"
 _COPIED = "<dynamic-code>"  # the file name that cloudpickle gives to code that it has copied
@@ -23,7 +20,7 @@ class UserCode:
         self.is_link_cost = bool(getattr(target, "is_link_cost", False))
         self._target = target
         self._is_started = False
-        self._unused = _packed(target)
+        self._unused = pack(target)
 
         is_class = inspect.isclass(target)
         body = target.func if isinstance(target, partial) else target
@@ -51,7 +48,8 @@ class UserCode:
 
     def start(self, params: Mapping[str, Any]) -> Callable[..., Any]:
         """The callable for one run. Only the first run gets the user's own object."""
-        target: Any = (self._is_started and _unpacked(self._unused)) or self._target
+        fresh = self._unused.unpack() if self._is_started and self._unused else None
+        target: Any = self._target if fresh is None else fresh
         self._is_started = True
         if not inspect.isclass(target):
             return partial(target, **params)
@@ -62,25 +60,3 @@ class UserCode:
 
     def blame(self, error: Exception) -> InputError:
         return blame(error, self._shown, alias=_COPIED)
-
-
-def clone(function: Callable[..., Any], shared: object) -> Callable[..., Any]:
-    """A copy of a running algorithm with its state, or the thing itself if none can be made."""
-    if isinstance(function, partial) and inspect.isfunction(function.func):
-        return _unpacked(_packed(function)) or function
-    try:
-        return copy.deepcopy(function, {id(shared): shared})
-    except TypeError:
-        return function
-
-
-def _packed(thing: object) -> bytes | None:
-    """Unlike a deep copy, this takes in a function's closure and the globals that it uses."""
-    try:
-        return bytes(cloudpickle.dumps(thing))
-    except (pickle.PicklingError, TypeError):
-        return None
-
-
-def _unpacked(packed: bytes | None) -> Any:
-    return packed and pickle.loads(packed)

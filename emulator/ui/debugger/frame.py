@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from emulator.debug.lines import Line, Row, Span, prose, seconds, table, width_of
+from emulator.debug.lines import Line, Role, Row, Span, prose, seconds, table, width_of
 from emulator.debug.session import Progress
 from emulator.scenario.setup import Setup
 from emulator.text import printable
+from emulator.ui.debugger.prompts import Prompt
 from emulator.ui.debugger.scene import Scene
 
 PAGES = ("Slots", "Switch", "Path", "Why", "Links")
@@ -49,16 +50,17 @@ _HELP = {
         ("· - ×", "free, unlit, just freed; the last step's changes are inverted"),
     ),
 }
+_LONGEST_MESSAGE = 6  # lines
 _BAR_EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
 def heading(setup: Setup, scene: Scene, width: int) -> list[Line]:
-    total, warmup = setup.workload.total, setup.workload.warmup
-    counts = f"{scene.arrived:,}/{total:,} in, {scene.active:,} up, {scene.blocked:,} blocked"
-    facts = f"{seconds(scene.time)}  {counts}" + "  warm-up" * (0 < scene.arrived <= warmup)
+    is_warm_up = 0 < scene.arrived <= setup.workload.warmup
+    arrived = f"{scene.arrived:,} {'in warm-up' if is_warm_up else 'arrived'}"
+    facts = f"{seconds(scene.time)}  {arrived}, {scene.active:,} active, {scene.blocked:,} blocked"
     name = printable(f"{setup.routing.name} on {setup.topology.name}")
-    name = name[: max(8, width - len(facts) - 2)]
-    top = [Span(name, "title")]
+    room = max(8, width - len(facts) - 2)
+    top = [Span(name if len(name) <= room else name[: room - 1] + "…", "title")]
     top += [Span(" " * max(2, width - width_of(top) - len(facts))), Span(facts)]
     if scene.event is None:
         return [top, [Span("Nothing has happened yet. Press n for a request, or s for one event.")]]
@@ -120,6 +122,18 @@ def keys(width: int) -> list[Line]:
             lines.append([])
         lines[-1] += [*entry, Span("  ")]
     return [line[:-1] for line in lines]
+
+
+def prompt_lines(prompt: Prompt, answer: str, width: int) -> list[Line]:
+    room = max(1, width - len(prompt.label) - 3)
+    typed = [Span(printable(answer)[-room:]), Span(" ", "changed")]
+    return [[Span(f"{prompt.label}: ", "key"), *typed], *prose(prompt.hint, width, "quiet")]
+
+
+def message_lines(message: str, role: Role, width: int) -> list[Line]:
+    """A message stands in for the keys until the next one is pressed."""
+    lines = prose(message, width, role)[:_LONGEST_MESSAGE]
+    return [*lines, keys(width)[-1]]
 
 
 def progress_lines(progress: Progress, width: int) -> list[Line]:

@@ -40,7 +40,8 @@ class Grids(Pane):
     def __init__(self, id: str) -> None:
         super().__init__(id)
         self._cursor = self._corner = Place(0, 0, 0)  # the corner is the first place in sight
-        self._last_changed_panel = 0
+        self._node_name: str | None = None
+        self._also_wanted: list[int] = []  # changed grids to bring into sight, the nearest last
         self._row_starts: dict[tuple[int, int], Place] = {}  # by screen row and column
 
     @property
@@ -60,13 +61,15 @@ class Grids(Pane):
         self._scene, self._panels = scene, panels_of(scene.node)
         self._marks: Marks = marks_for(scene.node)
         order = {(panel.side, panel.neighbour): n for n, panel in enumerate(self._panels)}
-        changed = [Place(order[cell[:2]], *cell[2:]) for cell in scene.changed]
-        if to_change and changed:
-            taken = [
-                p for p in changed if self._panels[p.panel].grid[p.wavelength][p.slot] is not None
-            ]
-            self._cursor = min(taken or changed)
-            self._last_changed_panel = max(taken or changed).panel
+        if scene.node.name != self._node_name:
+            self._node_name = scene.node.name
+            self._cursor = self._cursor._replace(panel=0)
+        if to_change and (cell := scene.leading):
+            self._cursor = Place(order[cell[:2]], cell.wavelength, cell.slot)
+            self._also_wanted = sorted(
+                {order[other[:2]] for other in scene.changed},
+                key=lambda panel: -abs(panel - self._cursor.panel),
+            )
         self.move(0, 0)
 
     def move(self, right: int, down: int) -> None:
@@ -111,12 +114,16 @@ class Grids(Pane):
             abreast -= abreast % 2  # keep a port's two grids together
         shown = min(len(panels), bands * abreast)
 
-        first = _scrolled(self._corner.panel, self._last_changed_panel, shown, len(panels))
-        self._last_changed_panel = cursor.panel
+        first, window = self._corner.panel, _centred if self._also_wanted else _scrolled
+        for wanted in self._also_wanted:
+            first = _scrolled(first, wanted, shown, len(panels))
+        self._also_wanted = []
+        if bands > 1 and abreast > 1:
+            first = _scrolled(first // 2, cursor.panel // 2, shown // 2, len(panels) // 2) * 2
         corner = self._corner = Place(
             _scrolled(first, cursor.panel, shown, len(panels)),
-            _scrolled(self._corner.wavelength, cursor.wavelength, rows, node.wavelengths),
-            _scrolled(self._corner.slot, cursor.slot, slots, node.slots),
+            window(self._corner.wavelength, cursor.wavelength, rows, node.wavelengths),
+            window(self._corner.slot, cursor.slot, slots, node.slots),
         )
         self._row_starts.clear()
         lines: list[Line] = []
@@ -184,3 +191,9 @@ def _within(value: int, count: int) -> int:
 def _scrolled(first: int, wanted: int, shown: int, count: int) -> int:
     """The start of a window, moved as little as will bring `wanted` into it."""
     return _within(max(min(first, wanted), wanted - shown + 1), count - shown + 1)
+
+
+def _centred(first: int, wanted: int, shown: int, count: int) -> int:
+    """The start of a window, which has `wanted` in its middle if it has to move at all."""
+    is_in_sight = first <= wanted < first + shown
+    return _within(first if is_in_sight else wanted - shown // 2, count - shown + 1)

@@ -1,6 +1,7 @@
 """Widgets that show lines of spans, and style only those that are in sight."""
 
 from collections.abc import Callable
+from itertools import takewhile
 
 from rich.segment import Segment
 from rich.style import Style
@@ -65,8 +66,11 @@ class Page(ScrollView, can_focus=False):
     def reveal_change(self) -> None:
         rows = [y for y, line in enumerate(self._lines) if any(s.role == "changed" for s in line)]
         top, height = self.scroll_offset.y, self.size.height
-        if rows and not top <= rows[0] <= rows[-1] < top + height:
+        if rows and not top < rows[0] <= rows[-1] < top + height:
             self.scroll_to(y=max(0, rows[0] - height // 3), animate=False)
+
+    def rewind(self) -> None:
+        self.scroll_to(0, 0, animate=False, immediate=True)
 
     def move(self, right: int, down: int) -> None:
         self.scroll_relative(8 * right, down, animate=False, immediate=True)
@@ -74,5 +78,12 @@ class Page(ScrollView, can_focus=False):
     def render_line(self, y: int) -> Strip:
         x, top = self.scroll_offset
         line = self._lines[top + y] if top + y < len(self._lines) else []
+        if y == 0:
+            line = self._column_titles(top) or line
         width = self.scrollable_content_region.width
         return _strip(line, x, width, self.rich_style, self.followed)
+
+    def _column_titles(self, row: int) -> Line:
+        """Those of the table that a row is in, which stay in sight as it scrolls."""
+        above = takewhile(bool, reversed(self._lines[: row + 1]))
+        return next((line for line in above if line[0].role == "column"), [])

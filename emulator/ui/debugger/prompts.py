@@ -2,6 +2,8 @@
 
 import re
 import sys
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from emulator.debug import breakpoints
@@ -21,6 +23,23 @@ GO_TO = Prompt("Go to", "a request's id (1200), a time (t 2.5), an event (e 40),
 BREAK = Prompt("Break on", "block, block REASON, node NAME, link NAME NAME, request ID, or clear")
 FOLLOW = Prompt("Follow", "a request's id, or nothing for the latest event's request")
 NODE = Prompt("Node", "its name")
+
+
+@dataclass
+class Question:
+    """A prompt that is being answered."""
+
+    prompt: Prompt
+    take_answer: Callable[[str], None]
+    answer: str = ""
+
+    def edit(self, key: str, character: str | None) -> None:
+        if key == "backspace":
+            self.answer = self.answer[:-1]
+        elif key == "ctrl+u":
+            self.answer = ""
+        elif character and character.isprintable():
+            self.answer += character
 
 
 def number_in(text: str, place: str) -> int:

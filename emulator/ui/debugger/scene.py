@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from emulator.debug.event import Event
-from emulator.debug.node_map import Cell, NodeMap, cells_touched, read_node
+from emulator.debug.node_map import Cell, NodeMap, cells_touched, leading_cell, read_node
 from emulator.debug.session import RECENT, Session
 
 
@@ -15,6 +15,7 @@ class Scene(NamedTuple):
     events: list[Event]  # the latest, oldest first
     node: NodeMap
     changed: set[Cell]
+    leading: Cell | None  # the one among them to point at
     loads: dict[tuple[str, str], float]
 
     @property
@@ -30,7 +31,7 @@ def acting_node(session: Session) -> int:
 
 
 def take_scene(session: Session, node: int, by_request: bool, events: int = RECENT) -> Scene:
-    now = session.now
+    now, step = session.now, session.last_step(by_request)
     return Scene(
         time=now.ledger.time,
         arrived=now.ledger.arrived,
@@ -38,6 +39,7 @@ def take_scene(session: Session, node: int, by_request: bool, events: int = RECE
         blocked=now.ledger.blocked,
         events=session.recent(events),
         node=read_node(now, node),
-        changed=cells_touched(now, node, session.last_step(by_request)),
+        changed=cells_touched(now, node, step),
+        leading=leading_cell(now, node, step),
         loads=now.link_loads(),
     )

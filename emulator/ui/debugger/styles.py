@@ -10,6 +10,7 @@ from emulator.debug.lines import Line, Role, Span
 _ROLES = {
     "plain": Style(),
     "title": Style(bold=True),
+    "column": Style(dim=True),
     "quiet": Style(dim=True),
     "good": Style(color="green"),
     "bad": Style(color="red", bold=True),

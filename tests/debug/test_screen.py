@@ -1,0 +1,248 @@
+"""The full-screen debugger, driven by key presses."""
+
+import asyncio
+import os
+import pty
+import select
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from emulator import Request, Scenario, load_scenario
+from emulator.debug.session import Session
+from emulator.scenario.setup import resolve
+from emulator.ui.debugger import jobs
+from emulator.ui.debugger.app import DebuggerApp
+from tests.support.debugging import BUSY
+
+
+class Terminal:
+    def __init__(self, pilot):
+        self.pilot, self.app = pilot, pilot.app
+
+    async def press(self, *keys, wait=True):
+        """Returns the screen's text. A key in a list is named; a string is typed."""
+        for typed in keys:
+            await self.pilot.press(*typed)
+            if wait:
+                await self.app.workers.wait_for_complete()
+        for _ in ("layout", "paint"):
+            await self.pilot.pause()
+        return self.text
+
+    @property
+    def strips(self):
+        return self.app.screen._compositor.render_strips()
+
+    @property
+    def text(self):
+        return "\n".join(" ".join(strip.text.split()) for strip in self.strips)
+
+    def inverted(self):
+        """What stands out below the tabs."""
+        segments = [segment for strip in self.strips[3:] for segment in strip]
+        return [s.text.strip() for s in segments if s.style and s.style.reverse]
+
+
+ENTER, ESCAPE = ["enter"], ["escape"]
+
+
+def on_screen(scenario, size=(80, 24), **start):
+    """Makes an ordinary test of a coroutine that uses the debugger."""
+
+    def decorate(story):
+        async def tell():
+            chosen = load_scenario(scenario) if isinstance(scenario, str) else scenario
+            async with DebuggerApp(Session(resolve(chosen)), **start).run_test(size=size) as pilot:
+                await story(Terminal(pilot))
+
+        return lambda: asyncio.run(tell())
+
+    return decorate
+
+
+@pytest.fixture(autouse=True)
+def no_waiting_for_idleness(monkeypatch):
+    """The pilot sleeps after each key until the processor looks idle. `pause` is enough."""
+
+    async def at_once(*_):
+        await asyncio.sleep(0)
+
+    monkeypatch.setattr("textual.app.wait_for_idle", at_once)
+    monkeypatch.setattr("textual.pilot.wait_for_idle", at_once)
+
+
+@on_screen("fig1")
+async def test_the_tutorial_s_delay(terminal):
+    text = await terminal.press()
+    assert "s step n next request c continue" in text
+    assert "q quit" in text
+    text = await terminal.press("nnsss")
+    assert "node 3 grants #2 λ0 to 4, slot 2" in text
+    assert "#2 from 2 slot 1 → delay 1 → to 4 slot 2" in text
+    assert terminal.inverted() == ["2", "2", "2 #2"]
+    assert "+1 from 2 λ0 1 #2" in await terminal.press("2")
+    text = await terminal.press("3")
+    assert "3 1 → +1 → 2" in text
+    assert "4 2 (drop) not set" in text
+    assert "3–4 50%" in await terminal.press("5")
+    assert "one event" in await terminal.press("?")
+
+
+@on_screen("fig3")
+async def test_the_tutorial_s_block(terminal):
+    assert "#2 (1 → 2, 1 slot) is blocked: capacity" in await terminal.press("c")
+    assert "λ0 no room 1–0 (0), 1–2 (0)" in await terminal.press("w")
+    assert "asp chose λ0 by 0–1–2 (hops 2)" in await terminal.press("N")
+    assert "No block on the way. This is the start" in await terminal.press("C")
+    assert "Request #2" in await terminal.press("f2", ENTER)
+
+
+@on_screen("race")
+async def test_a_race(terminal):
+    text = await terminal.press("bnode B", ENTER, "cc")
+    assert "node B refuses #0" in text
+    text = await terminal.press("bclear", ENTER, "brequest 0", ENTER, "c")
+    assert "node A takes back what it granted #0" in text
+    assert terminal.inverted() == ["×", "×"]
+    assert "node B refused it: a slot is taken by #1" in await terminal.press("w")
+
+
+@on_screen(BUSY, size=(120, 60), after=300)
+async def test_back_and_forward_draws_the_same_screen(terminal):
+    before = await terminal.press("4")
+    assert "#299 " in before
+    for away, back in [("SSS", "sss"), ("NN", "nn"), ("g5", "g299")]:
+        assert await terminal.press(away, ENTER) != before
+        assert await terminal.press(back, ENTER) == before
+    slots = await terminal.press("1Ss")
+    assert await terminal.press("NNnnSs") == slots
+
+
+@on_screen(BUSY)
+async def test_going_to_places_and_breakpoints(terminal):
+    assert "101 arrived" in await terminal.press("g100", ENTER)
+    await terminal.press("gt 30", ENTER)
+    assert 29 < terminal.app.session.now.ledger.time <= 30
+    assert "is blocked: continuity" in await terminal.press("bblock continuity", ENTER, "c")
+    assert "No breakpoint is set" in await terminal.press("bblock continuity", ENTER)
+    text = await terminal.press("blink 2-1", ENTER, "c")
+    assert "Node 1 " in text or "Node 2 " in text
+    assert "link 1–2" in text
+    assert "This is the end of the run" in await terminal.press("gend", ENTER)
+    assert "Nothing has happened yet" in await terminal.press("gstart", ENTER)
+
+
+@on_screen("fig3", after=1)
+async def test_a_wrong_answer_is_explained_and_changes_nothing(terminal):
+    before = await terminal.press()
+    for typed, message in {
+        "g99": "no request 99",
+        "gsoon": "give a request's id",
+        "gt 1e": "number of seconds",
+        "bblok": "did you mean 'block'",
+        "blink 0": "its two ends",
+        "oq": "unknown node 'q'",
+        "fx": "whole number",
+    }.items():
+        assert message in await terminal.press(typed, ENTER)
+    assert "Go to: 1" in await terminal.press("g12", ["backspace"])
+    assert await terminal.press(ESCAPE) == before
+
+
+@on_screen(Scenario(), after=2000, node=0)
+async def test_16_by_16_fits_in_80_by_24(terminal):
+    text = await terminal.press()
+    assert all(f"\nλ{wavelength}" in text for wavelength in range(16))
+    assert all(part in text for part in ("in from 1", "out to 1", "Events", "Link loads", "q quit"))
+    assert "out to 5" in await terminal.press(["shift+tab"])
+    assert "Node 1\n" in await terminal.press("]")
+    text = await terminal.press("w")
+    assert all(part in text for part in ("hop limit", "load residual cost Ψ"))
+    scrolled = await terminal.press(["down"] * 18)
+    assert "hop limit" not in scrolled
+    assert scrolled.splitlines()[3].startswith("cost path, or links in the way")
+
+
+WIDE = Scenario(
+    topology=[("[bold]x", "y")],
+    wavelengths=80,
+    slots=64,
+    trace=[Request(n, "[bold]x", "y", 64, 999) for n in range(80)],
+)
+
+
+@on_screen(WIDE, after=79, node=0)
+async def test_80_by_64_scrolls_and_names_stay_text(terminal):
+    text = await terminal.press()
+    assert all(part in text for part in ("Node [bold]x", "([bold]x → y,", "[bold]x–y", "\nλ78"))
+    assert "\nλ0 " not in text
+    assert "λ0 slot 0: #0 added" in await terminal.press(["pageup"] * 5)
+    text = await terminal.press(["pagedown"] * 5, ["left"])
+    assert "λ79 slot 63: free" in text
+    assert " 60" in text.splitlines()[4]
+    assert "Connection #78: [bold]x → y" in await terminal.press(["up"], ENTER)
+    assert "by [bold]x–y" in await terminal.press("w")
+
+
+def test_no_colour_loses_no_meaning(monkeypatch):
+    @on_screen("fig1")
+    async def story(terminal):
+        seen.append((await terminal.press("nnsss"), terminal.inverted()))
+        styles = [segment.style for strip in terminal.strips for segment in strip if segment.style]
+        colours.append({s.color.name for s in styles if s.color and not s.color.is_default})
+
+    seen, colours = [], []
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    story()
+    monkeypatch.setenv("NO_COLOR", "1")
+    story()
+    assert seen[0] == seen[1]
+    assert (bool(colours[0]), colours[1]) == (True, set())
+
+
+def test_a_long_move_shows_progress_and_can_be_stopped(monkeypatch):
+    @on_screen(BUSY.replace(requests=10**8))
+    async def story(terminal):
+        assert "esc stop" in await terminal.press("gend", ENTER, wait=False)
+        assert "Stopped." in await terminal.press(ESCAPE)
+        position = terminal.app.session.position
+        await terminal.press("S")
+        assert terminal.app.session.position == position - 1 > 0
+
+    monkeypatch.setattr(jobs, "_FIRST_SLICE_SECONDS", 0.01)
+    monkeypatch.setattr(jobs, "_SLICE_SECONDS", 0.01)
+    story()
+
+
+@on_screen("fig3", size=(20, 6), after=3)
+async def test_a_tiny_terminal_recovers_when_it_grows(terminal):
+    await terminal.press("2345?1s")
+    await terminal.pilot.resize_terminal(130, 40)
+    await terminal.pilot.pause()
+    assert "Switch settings" in await terminal.press()
+
+
+def test_keys_typed_ahead_in_a_real_terminal():
+    ours, theirs = pty.openpty()
+    size = {"TERM": "xterm-256color", "COLUMNS": "80", "LINES": "24"}
+    with subprocess.Popen(
+        [sys.executable, "-m", "emulator", "debug", "fig3"],
+        cwd=Path(__file__).parents[2],
+        env=os.environ | size,
+        **dict.fromkeys(("stdin", "stdout", "stderr"), theirs),
+    ) as process:
+        try:
+            for awaited, keys in [(b"quit", b"g2\rw"), (b"Blocked: capacity.", b"q")]:
+                shown = b""
+                while awaited not in shown:
+                    assert select.select([ours], [], [], 120)[0], shown
+                    shown += os.read(ours, 1 << 16)
+                os.write(ours, keys)
+            assert process.wait(60) == 0
+        finally:
+            process.kill()
+            os.close(ours)
+            os.close(theirs)
