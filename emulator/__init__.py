@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from emulator.routing.view import Arrival, NetworkView, Route, link_cost
     from emulator.scenario.files import load_scenario
     from emulator.scenario.settings import Scenario
+    from emulator.study.api import Study, capacity, sweep
     from emulator.traffic.record import Record
     from emulator.traffic.request import Pin, Request
 
@@ -44,6 +45,9 @@ _HOMES = {
     "Scenario": "scenario.settings",
     "load_scenario": "scenario.files",
     "run": "api",
+    "Study": "study.api",
+    "capacity": "study.api",
+    "sweep": "study.api",
 }
 
 __all__ = [
@@ -63,11 +67,14 @@ __all__ = [
     "Route",
     "Scenario",
     "SlotwaveError",
+    "Study",
     "VerificationError",
     "__version__",
+    "capacity",
     "link_cost",
     "load_scenario",
     "run",
+    "sweep",
 ]
 
 if not TYPE_CHECKING:

@@ -20,6 +20,9 @@ COMMANDS = {
     "run": "emulate one scenario and print its metrics",
     "debug": "step through a run, node by node, forwards and backwards",
     "inspect": "print a node's slot map, and why a request got its route",
+    "sweep": "run a study over algorithms, loads and other settings, and write its report",
+    "paper": "redraw the paper's figures and test its claims",
+    "capacity": "find the load that each algorithm carries at a target blocking ratio",
     "topology": "say what was read from a topology, or list the bundled ones",
     "scenarios": "list the bundled scenarios",
     "validate": "check the engines against theory and other simulators",
@@ -74,7 +77,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
             parser.error(f"unexpected argument {stray!r}")
         flags = [flag for action in parser._actions for flag in action.option_strings]
         raise InputError(name, unknown("flag", stray.partition("=")[0], flags))
-    parsed.execute = command.execute
+    parsed.execute, parsed.words = command.execute, arguments
     return parsed
 
 

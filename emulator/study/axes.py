@@ -1,0 +1,176 @@
+"""The things that a study varies, read from lists, tables or text such as "150:500:50"."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from emulator.errors import InputError, unknown
+from emulator.routing.catalogue import ALGORITHMS
+from emulator.scenario.algorithm import PARAMETER_ALIASES
+from emulator.scenario.settings import SETTINGS, Scenario
+
+MAX_POINTS = 10_000
+
+_NOT_VARIED = {
+    "algorithm": "list them as algorithms",
+    "load": "list them as loads",
+    "seed": "each replication has its own seed",
+    "log": "a sweep writes no logs",
+    "params": "name one parameter, such as a",
+}
+
+Label = str | int | float | None
+
+
+class Choice(NamedTuple):
+    label: Label
+    settings: Mapping[str, Any]
+
+
+class Axis(NamedTuple):
+    name: str
+    choices: list[Choice]
+    place: str  # where it was given, for messages
+    folder: Path | None  # what its file names are relative to
+
+    @property
+    def knobs(self) -> set[str]:
+        return {knob(name) for choice in self.choices for name in names_in(choice.settings)}
+
+
+def names_in(settings: Mapping[str, Any]) -> Iterator[str]:
+    """Each setting's name, with parameters one by one, as "params.a"."""
+    for name, value in settings.items():
+        if name == "params" and isinstance(value, Mapping):
+            yield from (f"params.{key}" for key in value)
+        else:
+            yield name
+
+
+def knob(name: str) -> str:
+    """One name for the settings that replace each other."""
+    if name.startswith("params."):
+        return f"params.{_canonical(name.removeprefix('params.'))}"
+    return "otsi_range" if name == "delays" else name
+
+
+def in_words(axis: str, label: Label) -> str:
+    """A label as a legend gives it."""
+    if axis in ("algorithm", "case", "topology"):
+        return str(label)
+    if axis == "load":
+        return "trace" if label is None else f"{label} Erlang"
+    return f"{axis.removeprefix('params.')} = {label}"
+
+
+def _canonical(parameter: str) -> str:
+    return PARAMETER_ALIASES.get(parameter, parameter)
+
+
+def read_axes(
+    options: Mapping[str, Any], places: Mapping[str, str], folder: Path | None, base: Scenario
+) -> Iterator[Axis]:
+    for option, setting in (("algorithms", "algorithm"), ("loads", "load")):
+        if option in options:
+            values = _values(options[option], places[option])
+            choices = [Choice(label_for(value), {setting: value}) for value in values]
+            yield Axis(setting, choices, places[option], folder)
+    if "cases" in options:
+        cases = as_table(options["cases"], places["cases"])
+        if not cases:
+            raise InputError(places["cases"], "there are no cases")
+        choices = [
+            Choice(str(name), _case(settings, f"{places['cases']}, {name}"))
+            for name, settings in cases.items()
+        ]
+        yield Axis("case", choices, places["cases"], folder)
+    if "vary" in options:
+        varied = as_table(options["vary"], places["vary"])
+        if isinstance(varied.get("params"), Mapping):
+            varied |= {f"params.{key}": values for key, values in varied.pop("params").items()}
+        for name, values in varied.items():
+            yield _varied(str(name), values, f"{places['vary']} {name}", folder, base)
+
+
+def _case(given: object, place: str) -> dict[str, Any]:
+    settings = as_table(given, place)
+    for key in settings.keys() & {"seed", "log"}:
+        raise InputError(place, f"a case cannot set {key}: {_NOT_VARIED[key]}")
+    return settings
+
+
+def _varied(name: str, given: object, place: str, folder: Path | None, base: Scenario) -> Axis:
+    values = _values(given, place)
+    setting = name.replace("-", "_")
+    if setting in _NOT_VARIED:
+        raise InputError(place, f"{setting} is not varied this way: {_NOT_VARIED[setting]}")
+    if setting in SETTINGS:
+        choices = [Choice(label_for(v), {setting: None if _is_none(v) else v}) for v in values]
+        return Axis(setting, choices, place, folder)
+    parameter = name.removeprefix("params.")
+    known = {key for algorithm in ALGORITHMS.values() for key in algorithm.parameters}
+    if parameter == name and _canonical(name) not in known and name not in base.params:
+        cause = unknown("setting", name, [*SETTINGS, *sorted(known)])
+        raise InputError(place, f"{cause} (your own algorithm's parameter is params.{name})")
+    # A user's parameter keeps its prefix, so that it cannot pass for another column.
+    column = _canonical(parameter) if _canonical(parameter) in known else f"params.{parameter}"
+    choices = [Choice(label_for(value), {"params": {parameter: value}}) for value in values]
+    return Axis(column, choices, place, folder)
+
+
+def _is_none(value: object) -> bool:
+    return isinstance(value, str) and value == "none"
+
+
+def as_table(given: object, place: str) -> dict[Any, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(place, f"should be a table of names and values, not {given!r:.80}")
+    return dict(given)
+
+
+def _values(given: Any, place: str) -> list[Any]:
+    """A list, one value, or text such as "160,200", "150:500:50" and "1,4;1-16"."""
+    if isinstance(given, str):
+        parts = [part.strip() for part in given.split(";" if ";" in given else ",")]
+        values = [value for part in parts if part for value in _steps(part, place)]
+    elif hasattr(given, "__iter__") and not isinstance(given, Mapping | type):
+        values = list(given)
+    else:
+        values = [given]
+    if not values:
+        raise InputError(place, "there are no values")
+    return values
+
+
+def _steps(text: str, place: str) -> list[Any]:
+    try:
+        first, last, step = map(float, text.split(":"))
+    except ValueError:
+        return [text]
+    if not (step > 0 and 0 <= (last - first) / step < MAX_POINTS):
+        cause = f"{text} should be FIRST:LAST:STEP, rising in at most {MAX_POINTS:,} steps"
+        raise InputError(place, cause)
+    count = math.floor((last - first) / step + 1e-9) + 1
+    return [label_for(f"{first + number * step:.12g}") for number in range(count)]
+
+
+def label_for(value: object) -> Label:
+    """A value as a cell of a table: a number if it reads as one, and otherwise text."""
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real | str):
+        try:
+            number = float(value)
+        except ValueError:
+            return str(value)
+        if not math.isfinite(number):
+            return str(value)
+        return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    if isinstance(value, list | tuple | dict):
+        return json.dumps(value, default=str, ensure_ascii=False, skipkeys=True)
+    return str(value)

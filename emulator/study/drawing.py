@@ -1,0 +1,273 @@
+"""Draws a chart for print: series differ in marker and dash as well as in colour."""
+
+import io
+import logging
+import math
+import textwrap
+import warnings
+from itertools import pairwise
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from emulator.study.chart import FORMATS, Bound, Chart, Mark, Panel, Series
+from emulator.text import printable
+
+# Okabe and Ito's colours for colour-blind readers, with wine in place of their yellow.
+_COLOURS = ("#000000", "#E69F00", "#56B4E9", "#D55E00", "#CC79A7", "#009E73", "#0072B2", "#882255")
+_MARKERS = "os^DvPX*<>p"
+_DASHES = ((), (5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (3, 3), (9, 2), (), (4, 1.2, 1, 1.2, 1, 1.2))
+_GREY = "#8a8a8a"
+_WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei")
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.6,
+    "text.parse_math": False,  # a name with dollar signs is still a name
+    "svg.fonttype": "none",
+    "svg.hashsalt": "slotwave",
+    "pdf.fonttype": 42,  # publishers refuse Type 3
+}
+_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LEGEND_CHARACTERS_PER_INCH = 14
+
+
+def render(chart: Chart) -> dict[str, bytes]:
+    """The figure in each format. One chart always gives the same bytes."""
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+    installed = font_manager.fontManager.get_font_names()
+    fonts = ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed), "sans-serif"]
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE | {"font.family": fonts})
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = draw(chart)
+        # Lay out once for all formats, and grow the page around any label that sticks out.
+        figure.draw_without_rendering()
+        figure.set_layout_engine(None)
+        page = figure.get_tightbbox().padded(0.08)
+        files = {}
+        for kind in FORMATS:
+            file = io.BytesIO()
+            figure.savefig(file, format=kind, dpi=200, bbox_inches=page, metadata=_UNDATED[kind])
+            files[kind] = file.getvalue()
+    return files
+
+
+def draw(chart: Chart) -> Figure:
+    count = len(chart.panels)
+    columns = count if count <= 3 else 2 if count == 4 else 4 if count in (7, 8) else 3
+    rows = math.ceil(count / columns)
+    width, height = (6.0, 3.7) if count == 1 else (max(6.4, 2.6 * columns), 0.4 + 2.5 * rows)
+    figure = Figure((width, height), layout="constrained")
+    grid = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for spare in grid[count:]:
+        spare.remove()
+
+    scale = _BlockingScale(chart) if chart.measure.is_blocking else None
+    legend: dict[str, Any] = {}
+    for number, (axes, panel) in enumerate(zip(grid, chart.panels, strict=False)):
+        if number:
+            axes.sharey(grid[0])
+        if scale:
+            scale.apply(axes)
+        legend |= _draw_panel(axes, panel, chart, scale)
+        _draw_x_axis(axes, chart, width / columns)
+        axes.set_title(_wrapped(panel.title, 32 if count > 1 else 70))
+        if number % columns:
+            axes.tick_params(which="both", labelleft=False)
+        else:
+            axes.set_ylabel(_wrapped(chart.measure.label, 44 if count == 1 else 28))
+        if number + columns >= count:
+            axes.set_xlabel(_wrapped(chart.x_label, 40))
+    legend.pop("", None)
+    if legend:
+        _draw_legend(figure, legend, width, height)
+    return figure
+
+
+class _BlockingScale:
+    """A log axis. Where nothing was blocked, the mark goes in a band of its own below."""
+
+    def __init__(self, chart: Chart) -> None:
+        marks = [m for panel in chart.panels for series in panel.series for m in series.marks]
+        seen = [mark for mark in marks if mark.mean > 0]
+        means = [mark.mean for mark in seen]
+        # A bound that rises from 0 has no lowest value, so only its highest has to show.
+        bounds = [max(y for _, y in bound.curve) for p in chart.panels for bound in p.bounds]
+        lows = [max(mark.low or mark.mean, mark.mean / 3) for mark in seen]
+        least = min(lows + [max(y, min(means, default=y) / 10) for y in bounds], default=1e-3)
+        most = max([mark.high or mark.mean for mark in seen] + bounds, default=0.8)
+        margin = max(1.02, (most / least) ** 0.06)
+        self.floor, self.top = least / margin, most * margin
+        depth = (self.top / self.floor) ** 0.1 if len(seen) < len(marks) else 1
+        self.bottom = self.floor / depth
+        self.zero = self.floor / math.sqrt(depth)
+
+    def apply(self, axes: Axes) -> None:
+        axes.set_yscale("log")
+        axes.set_ylim(self.bottom, self.top)
+        ticks = {tick: _decimal(tick) for tick in self._ticks() if self.floor <= tick <= self.top}
+        if self.bottom < self.floor:
+            axes.axhspan(self.bottom, self.floor, color="#f0f0f0", linewidth=0, zorder=0.6)
+            ticks[self.zero] = "no blocks"
+        axes.set_yticks(list(ticks), list(ticks.values()))
+        minor = self._steps(range(1, 10))
+        axes.yaxis.set_minor_locator(ticker.FixedLocator([y for y in minor if y >= self.floor]))
+        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+
+    def _ticks(self) -> list[float]:
+        decades = math.log10(self.top / self.floor)
+        if decades < 1:
+            locator = ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
+            return [float(tick) for tick in locator.tick_values(self.floor, self.top)]
+        return self._steps((1, 2, 5) if decades < 3 else (1,))
+
+    def _steps(self, multiples: Any) -> list[float]:
+        powers = range(math.floor(math.log10(self.floor)), 1)
+        return [multiple * 10.0**power for power in powers for multiple in multiples]
+
+
+def _decimal(value: float) -> str:
+    if value >= 0.99e-4:
+        return f"{value:.6f}".rstrip("0").rstrip(".")
+    digits, _, power = f"{value:.2e}".partition("e")
+    return f"{float(digits):g}×10{str(int(power)).translate(_SUPERSCRIPTS)}".removeprefix("1×")
+
+
+def _draw_panel(
+    axes: Axes, panel: Panel, chart: Chart, scale: _BlockingScale | None
+) -> dict[str, Any]:
+    """Returns its entries for the legend."""
+    entries = {}
+    for number, series in enumerate(panel.series):
+        shift = 7 * (number - (len(panel.series) - 1) / 2)  # points, for marks that would coincide
+        entries[series.name] = _draw_series(axes, series, shift, chart, scale)
+    for bound in panel.bounds:
+        entries["fluid bound"] = _draw_bound(axes, bound, chart, scale.floor if scale else 0)
+    if chart.measure.ideal:
+        level, name = chart.measure.ideal
+        entries[name] = axes.axhline(level, color="black", linewidth=0.8, zorder=1.5)
+    return entries
+
+
+def _draw_bound(axes: Axes, bound: Bound, chart: Chart, floor: float) -> Any:
+    curve = bound.curve
+    if chart.categories or len(curve) == 1:
+        curve = [(x + side, y) for x, y in curve for side in (-0.4, 0.4, math.nan)]
+    # It stops at the foot of the log axis, rather than run along it.
+    is_high = [False, *(y >= floor for _, y in curve), False]
+    ys = [max(y, floor) if any(is_high[n : n + 3]) else math.nan for n, (_, y) in enumerate(curve)]
+    colour = _GREY if bound.style is None else _COLOURS[bound.style % len(_COLOURS)]
+    return axes.plot([x for x, _ in curve], ys, color=colour, lw=3.5, alpha=0.4, zorder=1.5)[0]
+
+
+def _draw_series(
+    axes: Axes, series: Series, shift: float, chart: Chart, scale: _BlockingScale | None
+) -> Any:
+    style, marker = series.style, _MARKERS[series.style % len(_MARKERS)]
+    colour = _COLOURS[style % len(_COLOURS)]
+    look: dict[str, Any] = {
+        "color": colour,
+        "marker": marker,
+        "markersize": (7.5 if marker == "*" else 4.5) / (1 if len(series.marks) < 40 else 2),
+        "markerfacecolor": colour if style % 2 == 0 else "white",
+        "markeredgewidth": 0.9,
+        "linewidth": 1.1,
+        "linestyle": "none" if chart.categories else (0, _DASHES[style % len(_DASHES)]),
+    }
+    shifted = offset_copy(axes.transData, axes.get_figure(root=True), shift, units="points")
+    zeros = [mark.x for mark in series.marks if scale and not mark.mean]
+    marks = [Mark(m.x, math.nan, None, None) if m.x in zeros else m for m in series.marks]
+    [line] = axes.plot([mark.x for mark in marks], [mark.mean for mark in marks], **look)
+    drawn = [line]
+    floor = scale.floor if scale else -math.inf
+    bars = [(x, low, high) for x, _, low, high in marks if low is not None and high is not None]
+    # A bar that runs off the foot of a log axis gets no cap there.
+    stems = [p for x, low, high in bars for p in ((x, max(low, floor)), (x, high), (x, math.nan))]
+    caps = [(x, end) for x, *ends in bars for end in ends if end >= floor]
+    for points, stroke in ((stems, "-"), (caps, "_")) if bars else ():
+        xs, ys = [x for x, _ in points], [y for _, y in points]
+        drawn += axes.plot(xs, ys, stroke, color=colour, lw=0.8, ms=5, mew=0.8, zorder=1.9)
+    for artist in drawn if chart.categories else ():
+        artist.set_transform(shifted)
+    if scale and zeros:
+        look |= {"linestyle": "none", "transform": shifted, "clip_on": False}
+        axes.plot(zeros, [scale.zero] * len(zeros), **look)
+    return line
+
+
+def _draw_x_axis(axes: Axes, chart: Chart, inches: float) -> None:
+    if chart.categories:
+        room = int(11 * (inches - 0.8) / len(chart.categories))
+        names = list(chart.categories.values())
+        if max(len(word) for name in names for word in [*name.split(), ""]) <= room:
+            axes.set_xticks(
+                list(chart.categories), [_wrapped(name, max(room, 1)) for name in names]
+            )
+        else:
+            slanted = [_wrapped(name, 28) for name in names]
+            axes.set_xticks(
+                list(chart.categories), slanted, rotation=35, ha="right", rotation_mode="anchor"
+            )
+        axes.set_xlim(-0.5, len(names) - 0.5)
+        axes.grid(False, axis="x")
+        return
+    xs = sorted({m.x for panel in chart.panels for series in panel.series for m in series.marks})
+    is_log = len(xs) > 2 and xs[0] > 0 and xs[-1] >= 16 * xs[0] and xs[len(xs) // 2] < xs[-1] / 3
+    if is_log:
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_locator(ticker.NullLocator())
+    places = [math.log(x) for x in xs] if is_log else xs
+    span = places[-1] - places[0] or 1
+    closest = min((b - a for a, b in pairwise(places)), default=span)
+    names = [f"{x:g}" for x in xs]
+    if closest / span * (inches - 0.8) * 11 >= max(map(len, names)) + 1:
+        axes.set_xticks(xs, names)
+    elif is_log:
+        axes.xaxis.set_major_formatter("{x:g}")
+    else:
+        is_whole = all(float(x).is_integer() for x in xs)
+        axes.xaxis.set_major_locator(
+            ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=is_whole)
+        )
+    ends = places[0] - 0.06 * span, places[-1] + 0.06 * span
+    axes.set_xlim(*(map(math.exp, ends) if is_log else ends))
+
+
+def _draw_legend(figure: Figure, entries: dict[str, Any], width: float, height: float) -> None:
+    """Below the panels, where it can hide nothing. The figure grows to make room."""
+    names = [_wrapped(name, 60) for name in entries]
+    longest = max(len(line) for name in names for line in name.splitlines() or [""])
+    fitting = max(1, int(width * _LEGEND_CHARACTERS_PER_INCH / (longest + 7)))
+    rows = math.ceil(len(names) / fitting)
+    figure.set_figheight(height + 0.19 * rows * (1 + max(name.count("\n") for name in names)))
+    legend = figure.legend(
+        list(entries.values()),
+        ["name"] * len(names),  # matplotlib would leave out a name that starts with _
+        loc="outside lower center",
+        ncols=math.ceil(len(names) / rows),
+        frameon=False,
+        handlelength=3.4,
+        columnspacing=1.4,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)
+
+
+def _wrapped(text: str, width: int) -> str:
+    """At most three lines. A longer name loses its middle, since its ends tell names apart."""
+    text, half = printable(text), max(12, width)
+    if len(text) > 3 * half:
+        text = f"{text[:half]}…{text[-half:]}"
+    return textwrap.fill(text, width, break_on_hyphens=False)

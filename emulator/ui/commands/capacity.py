@@ -1,0 +1,69 @@
+"""Find the load that each algorithm carries at a target bandwidth blocking ratio.
+The search starts from the scenario's load.
+"""
+
+import argparse
+import math
+from typing import TYPE_CHECKING
+
+from emulator.ui.console import print_json
+from emulator.ui.flags import add_scenario_flags
+from emulator.ui.study_flags import add_study_flags, given_study
+
+if TYPE_CHECKING:
+    from emulator.study.capacity import Capacities
+    from emulator.study.wording import Table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = add_study_flags(
+        parser,
+        "algorithms",
+        "target",
+        "vary",
+        "replications",
+        "precision",
+        "max_replications",
+        "out",
+    )
+    group.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_scenario_flags(parser, omit=["log", "trace"])
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from emulator.study.capacity import find_capacities
+    from emulator.study.wording import footnotes
+    from emulator.ui.study_view import StudyProgress, print_table, print_text, report_failures
+
+    source, design = given_study(arguments)
+    with StudyProgress(arguments.quiet, design.out, "searches") as progress:
+        found = find_capacities(source, design, progress)
+    if arguments.json:
+        print_json({"format_version": 1, "target": design.target, "capacities": found.rows})
+    else:
+        print(f"Erlang offered at a bandwidth blocking ratio of {design.target:g}\n")
+        print_table(_table(found))
+        print_text("\n".join(["", *footnotes(found.samples)]))
+    return report_failures(found.samples)
+
+
+def _table(found: "Capacities") -> "Table":
+    from emulator.study.tables import estimate_in
+    from emulator.study.wording import Table, label_cells, number, with_margin
+
+    axes = list(found.samples[0].point.labels)
+    least = min((row["load"] for row in found.rows if row["load"]), default=100)
+    places = max(1, 3 - math.floor(math.log10(least)))
+    baseline = next((row["baseline"] for row in found.rows if row["baseline"]), None)
+    rows = [
+        [
+            *label_cells(sample, axes),
+            with_margin(estimate_in(row, "load"), "", places) if sample.runs else "failed",
+            *[with_margin(estimate_in(row, "gain"), "+", places) if row["baseline"] else ""]
+            * bool(baseline),
+            number(row["fluid_bound"], "", places),
+        ]
+        for sample, row in zip(*found, strict=True)
+    ]
+    gain = [f"minus {baseline}"] if baseline else []
+    return Table([*axes, "runs", "load", *gain, "fluid bound"], rows, len(axes))

@@ -1,0 +1,78 @@
+"""Redraw the paper's Figs. 6-10 and test its claims, in --out [results/paper]."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from emulator.bundled import bundled_scenarios
+from emulator.ui.flags import FLAGGED_SETTINGS, flag_for
+from emulator.ui.study_flags import add_study_flags, command_line, given_study, with_folder
+
+if TYPE_CHECKING:
+    from emulator.study.findings import Findings
+
+_QUICK = {"requests": 10_000, "replications": 3}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = add_study_flags(parser, "replications", "out")
+    quick = "{replications} replications of {requests} requests".format(**_QUICK)
+    group.add_argument("--quick", action="store_true", help=quick)
+    for setting in ("topology", "requests", "warmup", "seed", "engine"):
+        value, job = FLAGGED_SETTINGS[setting]
+        job = job.replace("[emulator]", "[fast]")
+        group.add_argument(flag_for(setting), metavar=value, help=job)
+    parser.set_defaults(scenario=bundled_scenarios()["paper"], encoding=None)
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    from emulator.study.paper import paper_presentation
+    from emulator.study.store import REPORT
+    from emulator.study.sweep import run_sweep
+    from emulator.text import printable
+    from emulator.ui.study_view import StudyProgress, report_failures
+
+    for name, value in _QUICK.items() if arguments.quick else ():
+        setattr(arguments, name, getattr(arguments, name) or value)
+    source, design = given_study(arguments)
+    design = with_folder(source, design)
+    shown = paper_presentation(source.scenario, command_line(arguments))
+    with StudyProgress(arguments.quiet, design.out) as progress:
+        findings = run_sweep(source, design, shown, progress)
+    _print_blocking(findings)
+    _print_verdicts(findings)
+    print(printable(f"\nReport: {design.out and design.out / REPORT}"))
+    return report_failures(findings.samples)
+
+
+def _print_blocking(findings: "Findings") -> None:
+    from emulator.study.paper import NOT_FROM_THE_PAPER
+    from emulator.study.tables import BLOCKING, summarise
+    from emulator.study.wording import Table, number
+    from emulator.ui.study_view import print_table
+
+    rows: dict[str, dict[str, str]] = {}
+    bounds = {}
+    for sample in findings.samples:
+        name, load = map(str, sample.point.labels.values())
+        name += " *" * (name in NOT_FROM_THE_PAPER)
+        rows.setdefault(name, {})[load] = number(summarise(sample, BLOCKING).mean)
+        bounds[load] = number(findings.bounds.get(sample.point))
+    rows["fluid bound"] = bounds
+    print("Bandwidth blocking ratio\n")
+    print_table(
+        Table(["Erlang", *bounds], [[name, *row.values()] for name, row in rows.items()], 1)
+    )
+    print("* not from the paper\n")
+
+
+def _print_verdicts(findings: "Findings") -> None:
+    from emulator.study.claims import READINGS, rule_on_claims
+    from emulator.study.wording import Table
+    from emulator.ui.study_view import print_table
+
+    short = {"holds": "yes", "does not hold": "NO", "within noise": "noise"}
+    rows = [
+        [ruling.claim, *(short[verdict.word] for verdict in ruling.verdicts.values())]
+        for ruling in rule_on_claims(findings.samples)
+    ]
+    print_table(Table(["Does the paper's claim hold?", *READINGS], rows, 1 + len(READINGS)))
