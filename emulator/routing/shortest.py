@@ -8,10 +8,12 @@ the topology's order.
 
 import math
 
-from emulator.compiled.jit import inline
+from emulator.compiled.jit import inline, signed
 from emulator.compiled.lanes import ALL_LANES, LANES, at_least, first_lane
 from emulator.network.state import Network
 from emulator.routing.policy import NO_ROUTE, ROUTED, Choice, Search
+
+_DISTANT, _DETOUR = 5, 1  # hops
 
 
 @inline
@@ -20,14 +22,20 @@ def shortest(
 ) -> Choice:
     """The shortest route within `most_hops` with `slots` free throughout on one wavelength."""
     choice = Choice(NO_ROUTE, 0, 0, math.inf)
-    for band in range(network.bands):
-        if most_hops < network.distance[source, target]:
-            break
-        hops, lane = _search_band(network, search, source, target, slots, band, most_hops)
-        if hops:
-            choice = Choice(ROUTED, band * LANES + lane, hops, float(hops))
-            most_hops = hops - 1
-    return choice
+    distance = signed(network.distance[source, target])
+    # Between distant nodes, a look along the near-shortest paths usually saves flooding the rest.
+    bound = min(most_hops, distance + _DETOUR) if distance >= _DISTANT else most_hops
+    while True:
+        for band in range(network.bands):
+            if bound < distance:
+                break
+            hops, lane = _search_band(network, search, source, target, slots, band, bound)
+            if hops:
+                choice = Choice(ROUTED, band * LANES + lane, hops, float(hops))
+                bound = hops - 1
+        if choice.hops or bound == most_hops:
+            return choice
+        bound = most_hops
 
 
 @inline
@@ -48,6 +56,15 @@ def width(network: Network, search: Search, choice: Choice) -> int:
 
 
 @inline
+def _leaving(network: Network, source: int, band: int, slots: int) -> int:
+    """The wavelengths with room on some link out of the source. No other is worth a search."""
+    lanes = 0
+    for port in range(network.first_port[source], network.first_port[source + 1]):
+        lanes |= at_least(network.free, network.fibre_out[port] >> network.pool_shift, band, slots)
+    return lanes
+
+
+@inline
 def _search_band(
     network: Network,
     search: Search,
@@ -62,7 +79,7 @@ def _search_band(
         reached[node] = 0
         fresh[node] = 0
     reached[target] = search.allowed[band]
-    visits[0] = target << LANES | search.allowed[band]
+    visits[0] = target << LANES | search.allowed[band] & _leaving(network, source, band, slots)
     search.rounds[0] = 0
     start, end = 0, 1
     for hops in range(1, most_hops + 1):

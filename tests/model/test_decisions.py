@@ -29,7 +29,30 @@ def with_parameters(draw, algorithm):
 @settings(max_examples=25)
 @given(data=st.data())
 def test_each_decision_equals_brute_force(algorithm, data):
-    scenario = data.draw(with_parameters(algorithm))
+    check_against_brute_force(data.draw(with_parameters(algorithm)))
+
+
+@pytest.mark.parametrize("algorithm", ["asp", "wsp", "swp", "otga"])
+def test_long_routes_and_detours_equal_brute_force(algorithm):
+    """Distant pairs are searched in two passes, which no small network needs."""
+    ring = [(node, (node + 1) % 15, 100, None) for node in range(15)]
+    records = check_against_brute_force(
+        Scenario(
+            topology=[*ring, (0, 2, 100, 1), (6, 9, 100, 2)],
+            wavelengths=18,
+            slots=2,
+            algorithm=algorithm,
+            params={"a": 4, "b": 2, "epsilon": 2} if algorithm == "otga" else {},
+            load=80,
+            requests=300,
+            warmup=0,
+        )
+    )
+    assert any(len(record.path or ()) > 8 for record in records)
+    assert any(record.reason for record in records)
+
+
+def check_against_brute_force(scenario):
     emulator, oracle, records = emulator_for(scenario), Oracle(scenario), []
     emulator.on_record = records.append
     capacity = (
@@ -49,6 +72,7 @@ def test_each_decision_equals_brute_force(algorithm, data):
             assert record.reason == (expected or oracle.reason(record))
         assert emulator.occupancy[1] == oracle.effective() <= capacity
     assert_empty(emulator)
+    return records
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
