@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= speed
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench screenshot
 
 run: .venv/has-product
 	@$(BIN)/slotwave run
@@ -17,6 +17,9 @@ lint: .venv/has-test .venv/has-lint
 
 bench: .venv/has-bench
 	@for name in $(BENCHMARKS); do echo; $(BIN)/python -m benchmarks.$$name || exit; done
+
+screenshot: .venv/has-product
+	$(BIN)/python -m docs.images.screenshot
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

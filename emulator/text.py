@@ -7,6 +7,8 @@ _BIDI_CONTROLS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 
 def printable(text: object) -> str:
     """Spell out control characters, so that a name cannot move the cursor or start a line."""
+    if isinstance(text, str) and text.isprintable():
+        return text
     return "".join(
         ascii(character)[1:-1]
         if unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")

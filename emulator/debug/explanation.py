@@ -46,6 +46,7 @@ class Attempt:
     score_limit: float | None
     choice: Option | None  # what won, even if it was then turned down
     options: list[Option]
+    shortest: list[LinkFigures]  # a path of the fewest hops, if the choice has more
     struck_off: list[int]
     short: list[LinkFigures]  # a barrier on every wavelength, with the most that any has free
     refusal: Refusal | None

@@ -40,8 +40,11 @@ def explanation_lines(why: Explanation, width: int, every_path: bool = False) ->
             lines += [[], [Span(f"Attempt {number}, at {seconds(attempt.time)}", "title")]]
         for sentence in _account(why, attempt):
             lines += prose(sentence, width)
-        if attempt.choice:
-            lines += _link_by_link(why, attempt.choice, [attempt.choice.wavelength], width)
+        if choice := attempt.choice:
+            lines += _link_by_link(why, f"λ{choice.wavelength}, link by link", choice.links, width)
+            if attempt.shortest:
+                title = f"To compare, a path of the fewest hops on λ{choice.wavelength}"
+                lines += _link_by_link(why, title, attempt.shortest, width)
         if not request.pin:
             lines += _options(why, attempt, width, every_path)
     return lines
@@ -152,7 +155,7 @@ def _options(why: Explanation, attempt: Attempt, width: int, every_path: bool) -
     for option, wavelengths in groups if every_path else ():
         is_choice = attempt.choice and attempt.choice.wavelength in wavelengths
         if not is_choice and any(link.terms for link in option.links):
-            lines += _link_by_link(why, option, wavelengths, width)
+            lines += _link_by_link(why, f"λ{runs(wavelengths)}, link by link", option.links, width)
     return lines
 
 
@@ -170,25 +173,29 @@ def _alike(options: Sequence[Option]) -> list[tuple[Option, list[int]]]:
 def _path_or_obstacle(option: Option) -> str | Span:
     if option.path and option.short:
         return f"{joined(option.path)}, short on {_shortages(option.short)}"
-    return joined(option.path) or Span(_shortages(option.short), "quiet")
+    if option.path:
+        return joined(option.path)
+    if option.status == "no_room":
+        return Span(_shortages(option.short), "quiet")
+    detour = f"by a way round {_shortages(option.short)}"
+    return Span(f"there is room, {detour}" if option.short else "there is room", "quiet")
 
 
 def _link_by_link(
-    why: Explanation, option: Option, wavelengths: list[int], width: int
+    why: Explanation, title: str, links: Sequence[LinkFigures], width: int
 ) -> list[Line]:
-    names = list(dict.fromkeys(name for link in option.links for name in link.terms))
+    names = list(dict.fromkeys(name for link in links for name in link.terms))
     rows: list[Row] = [
         [
             _name(link),
             _free(link),
             *(_figure(link.terms[name]) if name in link.terms else "" for name in names),
         ]
-        for link in option.links
+        for link in links
     ]
     if why.algorithm.startswith("otga"):
         names = ["cost Ψ" if name == "cost" else name for name in names]
-    title = prose(f"λ{runs(wavelengths)}, link by link", width, "title")
-    return [[], *title, *table(["link", "free", *names], rows)]
+    return [[], *prose(title, width, "title"), *table(["link", "free", *names], rows)]
 
 
 def _shortages(links: Sequence[LinkFigures]) -> str:

@@ -57,7 +57,7 @@ class Inquiry:
         call, witness, network = entry.call, self._witness, self._replica.network
         if call.pin:
             pinned = self._pinned(entry)
-            return Attempt(entry.time, None, None, pinned, [pinned], [], [], None, True)
+            return Attempt(entry.time, None, None, pinned, [pinned], [], [], [], None, True)
         decision, repeatable = self._decision(entry)
         has_choice = bool(decision.fibres) and decision.wavelength not in entry.struck_off
         options = []
@@ -77,6 +77,7 @@ class Inquiry:
             score_limit=_finite(witness.limit("limit", call.source, call.target, call.slots)),
             choice=options[decision.wavelength] if has_choice else None,
             options=options,
+            shortest=self._passed_over(entry, decision) if has_choice else [],
             struck_off=list(entry.struck_off),
             short=[
                 LinkFigures(*self._replica.ends(fibre), most_free[fibre], {})
@@ -96,6 +97,14 @@ class Inquiry:
         wavelength, fibres = int(entry.plan[FORWARD, 0, WAVELENGTH]), entry.fibres()
         taken = Reply(ROUTED, wavelength, fibres, math.nan, [{}] * len(fibres))
         return (reply, True) if reply and reply[:3] == taken[:3] else (taken, False)
+
+    def _passed_over(self, entry: Entry, decision: Reply) -> list[LinkFigures]:
+        """A shorter path than the one that won, as it stood on the same wavelength."""
+        fibres = self._graph.shortest(entry.call.source, entry.call.target)
+        if len(fibres) == len(decision.fibres):
+            return []
+        terms = self._witness.terms_along(entry, decision.wavelength, fibres)
+        return self._links(decision._replace(fibres=fibres, terms=terms))
 
     def _offer(self, call: Call, wavelength: int) -> Option:
         reply = self._witness.best_on(call, wavelength)
@@ -126,10 +135,7 @@ class Inquiry:
             status=status,
             path=self._replica.path(reply.fibres),
             score=_finite(reply.score) if reply.fibres else None,
-            links=[
-                self._link(fibre, wavelength, figures)
-                for fibre, figures in zip(reply.fibres, reply.terms, strict=True)
-            ],
+            links=self._links(reply),
             short=[self._link(fibre, wavelength, {}) for fibre in short],
         )
 
@@ -144,6 +150,10 @@ class Inquiry:
         if entry.plan is None:
             status = "no_room" if short else "struck_off"
         return Option(wavelength, status, self._replica.path(fibres), None, links, short)
+
+    def _links(self, reply: Reply) -> list[LinkFigures]:
+        pairs = zip(reply.fibres, reply.terms, strict=True)
+        return [self._link(fibre, reply.wavelength, terms) for fibre, terms in pairs]
 
     def _link(self, fibre: int, wavelength: int, terms: dict[str, float]) -> LinkFigures:
         replica = self._replica

@@ -3,6 +3,7 @@
 import copy
 import zlib
 from collections.abc import Callable, Generator
+from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
 from emulator.debug.checkpoint import Chance, Checkpoint, take_checkpoint
@@ -41,8 +42,10 @@ class Tape:
         self._origin = origin
         self._entries: list[Entry] = []
         self._failure: SlotwaveError | None = None
-        self._chance = copy.copy(origin.chance)
-        with self._chance.in_force():
+        self._own_chance: Callable[[], AbstractContextManager[None]] = nullcontext
+        if origin.setup.routing.user_code:
+            self._own_chance = copy.copy(origin.chance).in_force
+        with self._own_chance():
             self.emulator = Emulator(origin.setup, self._record)
             first = self._checkpoint(Ledger())
         self.checkpoints = [first]
@@ -98,7 +101,7 @@ class Tape:
             return
         stop = self.stop
         try:
-            with self._chance.in_force():
+            with self._own_chance():
                 if requests > 0 and not self.emulator.finished:
                     self.emulator.advance(requests)
                 while self.stop == stop and self.emulator.step():

@@ -15,13 +15,16 @@ from emulator.errors import InputError
 from emulator.routing.router import Router, allow_all, strike_off
 from emulator.scenario.setup import Setup
 
+Terms = Sequence[dict[str, float]]
+"""For each fibre of a path."""
+
 
 class Reply(NamedTuple):
     verdict: int
     wavelength: int
     fibres: list[int]
     score: float
-    terms: Sequence[dict[str, float]] = ()  # for each fibre
+    terms: Terms = ()
 
 
 class Witness:
@@ -64,6 +67,15 @@ class Witness:
     def best_on(self, call: Call, wavelength: int) -> Reply | None:
         others = [other for other in range(self.replica.network.wavelengths) if other != wavelength]
         return self._question(call, lambda router: _ask(router, call, others))
+
+    def terms_along(self, entry: Entry, wavelength: int, fibres: list[int]) -> Terms:
+        """The figures that the decision saw on any path."""
+
+        def ask(router: Router) -> Reply:
+            return _ask_as_controller(router, entry)._replace(wavelength=wavelength, fibres=fibres)
+
+        reply = self._question(entry.call, ask)
+        return reply.terms if reply else [{}] * len(fibres)
 
     def limit(self, name: str, *request: int) -> Any:
         """What one of the policy's optional limits is for a request, or None."""

@@ -1,6 +1,7 @@
 """The `inspect` command, and `debug` without a terminal."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -87,3 +88,15 @@ def test_a_scenario_s_log_and_engine_are_left_alone(slotwave, tmp_path):
     (tmp_path / "kept.jsonl").write_text("kept")
     assert slotwave("inspect", "s.toml", "--after", 1).status == 0
     assert (tmp_path / "kept.jsonl").read_text() == "kept"
+
+
+def test_every_field_is_documented(slotwave):
+    def keys(value):
+        if isinstance(value, dict):
+            return set(value).union(*map(keys, value.values()))
+        return set().union(*map(keys, value)) if isinstance(value, list) else set()
+
+    found = slotwave("inspect", "race", "--node", "B", "--why", 0, "--follow", 1, "--json").json
+    found["why"]["request"] = None
+    page = (Path(__file__).parents[2] / "docs/debugger.md").read_text("utf-8")
+    assert [key for key in keys(found) if f"`{key}`" not in page] == []

@@ -24,7 +24,7 @@ class Terminal:
 
     async def press(self, *keys, wait=True):
         """Returns the screen's text. A key in a list is named; a string is typed."""
-        for typed in keys:
+        for typed in keys or [[]]:
             await self.pilot.press(*typed)
             if wait:
                 await self.app.workers.wait_for_complete()
@@ -87,7 +87,11 @@ async def test_the_tutorial_s_delay(terminal):
     text = await terminal.press("3")
     assert "3 1 → +1 → 2" in text
     assert "4 2 (drop) not set" in text
-    assert "3–4 50%" in await terminal.press("5")
+    assert "not set" not in await terminal.press("as")
+    text = await terminal.press("1SS")
+    assert "Node 3\n" in text
+    assert "λ0 slot 2: free" in text
+    assert "3–4 33%" in await terminal.press("5")
     assert "one event" in await terminal.press("?")
 
 
@@ -221,8 +225,10 @@ def test_a_long_move_shows_progress_and_can_be_stopped(monkeypatch):
 async def test_a_tiny_terminal_recovers_when_it_grows(terminal):
     await terminal.press("2345?1s")
     await terminal.pilot.resize_terminal(130, 40)
-    await terminal.pilot.pause()
-    assert "Switch settings" in await terminal.press()
+    async with asyncio.timeout(30):  # textual passes a resize on only after a while
+        while "Switch settings" not in await terminal.press():
+            await asyncio.sleep(0.02)
+    assert "Link loads" in terminal.text
 
 
 def test_keys_typed_ahead_in_a_real_terminal():

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.usefixtures("short_tape")
 SHORT = BUSY.replace(requests=130)
 
 FILE = """\
-import functools, random, threading
+import functools, os, random, threading
 import numpy as np
 from emulator import Route, link_cost
 
@@ -62,6 +62,12 @@ class WithALock:
 def failing(network, request):
     calls.append(1)
     return route(network, request, 1 // (len(calls) - 6))
+
+def interrupted(network, request):
+    if os.path.exists("interrupt"):
+        os.remove("interrupt")
+        raise KeyboardInterrupt
+    return with_a_global(network, request)
 
 def unrepeatable(network, request):
     return route(network, request, int(np.random.default_rng().integers(6)))
@@ -125,6 +131,17 @@ def test_the_events_before_an_algorithm_s_error_can_still_be_seen():
             debugger.go_to(50)
     assert debugger.go_to(4).kind == "accept"
     assert debugger.why().attempts[0].repeatable
+
+
+def test_ctrl_c_in_the_middle_of_an_event_leaves_a_sound_debugger(tmp_path):
+    scenario = SHORT.replace(algorithm="mine.py:interrupted")
+    records, debugger = list(Emulation(scenario)), Debugger(scenario)
+    event = debugger.go_to(10)
+    (tmp_path / "interrupt").touch()
+    with pytest.raises(KeyboardInterrupt):
+        debugger.go_to(100)
+    assert debugger.event == event
+    assert outcome(debugger, 100) == recorded(records[100])
 
 
 def test_a_replay_that_goes_differently_is_refused():

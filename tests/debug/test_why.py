@@ -79,6 +79,14 @@ def test_why_asp_blocks_s3():
     assert "λ1 no room 1–0 (unlit), 1–2 (unlit)" in text
 
 
+def test_the_short_way_that_otga_passes_over_costs_more():
+    attempt = Debugger(load_scenario("fig4")).why(1).attempts[0]
+    assert [(link.from_node, link.to_node) for link in attempt.shortest] == [("0", "1"), ("1", "2")]
+    base = 4**0.25 * (4**0.25 - 1)
+    assert [link.terms["cost"] for link in attempt.shortest] == pytest.approx([base / 0.25] * 2)
+    assert attempt.choice.score == pytest.approx(3 * (4**0.25 - 1))
+
+
 def test_a_lost_race_names_the_node_and_the_winner():
     first, second = Debugger(load_scenario("race"), retries=1).why(0).attempts
     assert (first.refusal.node, first.refusal.holders, first.refusal.time) == ("B", [1], 0.005)

@@ -4,6 +4,7 @@ Requests count in arrival order, warm-up included, as the ids in a log do.
 """
 
 import argparse
+import gc
 import os
 import sys
 
@@ -42,6 +43,7 @@ def execute(arguments: argparse.Namespace) -> int:
     after = request_count(setup, arguments.after or 0, "--after")
     with located(given.origins), compiling():
         session = Session(setup)
+    gc.freeze()  # or a key press would now and then wait for a walk through numba's objects
     app = DebuggerApp(session, node, after)
     app.run()
     return app.return_code or 0

@@ -51,7 +51,6 @@ _HELP = {
     ),
 }
 _LONGEST_MESSAGE = 6  # lines
-_BAR_EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
 def heading(setup: Setup, scene: Scene, width: int) -> list[Line]:
@@ -170,5 +169,5 @@ def _load_rows(scene: Scene, links: Sequence[tuple[str, str]], width: int) -> li
 
 
 def _bar(share: float, width: int) -> str:
-    full, eighths = divmod(round(share * width * 8), 8)
-    return ("█" * full + _BAR_EIGHTHS[eighths]).ljust(width)[:width]
+    full, half = divmod(round(share * width * 2), 2)
+    return ("━" * full + "╸" * half).ljust(width)

@@ -178,10 +178,15 @@ class Grids(Pane):
         if height < 3:
             return []
         if len(node.settings) < height:
-            return hardware_lines(node, width, changed)
-        settings = [setting for setting in node.settings if setting.wavelength == wavelength]
-        title = Span(f"Switch settings on λ{wavelength}", "title")
-        return [[title], *switch_lines(node, settings, changed)]
+            lines = hardware_lines(node, width, changed)
+        else:
+            settings = [setting for setting in node.settings if setting.wavelength == wavelength]
+            settings.sort(key=lambda setting: setting.connection != self.holder)
+            title = Span(f"Switch settings on λ{wavelength}", "title")
+            lines = [[title], *switch_lines(node, settings, changed)]
+        if len(lines) > height:
+            lines[height - 1 :] = [[Span("… the rest is on page 2", "quiet")]]
+        return lines
 
 
 def _within(value: int, count: int) -> int:

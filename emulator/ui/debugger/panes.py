@@ -1,7 +1,7 @@
 """Widgets that show lines of spans, and style only those that are in sight."""
 
 from collections.abc import Callable
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 from rich.segment import Segment
 from rich.style import Style
@@ -17,11 +17,15 @@ Drawing = Callable[[int, int], list[Line]]
 """Makes the lines for a width and a height."""
 
 
-def _strip(line: Line, start: int, width: int, base: Style, followed: int | None) -> Strip:
-    strip = Strip(Segment(span.text, style_of(span, followed)) for span in line).simplify()
+def _strip(line: Line, start: int, width: int, followed: int | None) -> Strip:
+    alike = ([*spans] for _, spans in groupby(line, key=lambda span: span[1:]))
+    strip = Strip(
+        Segment("".join(span.text for span in spans), style_of(spans[0], followed))
+        for spans in alike
+    )
     if strip.cell_length > start + width > 0:
         strip = Strip.join([strip.crop(0, start + width - 1), Strip([Segment("…", Style())])])
-    return strip.crop_extend(start, start + width, Style()).apply_style(base)
+    return strip.crop_extend(start, start + width, Style())
 
 
 class Pane(Widget):
@@ -45,7 +49,7 @@ class Pane(Widget):
             self._drawn = self.size, self._drawing(*self.size)
         lines = self._drawn[1]
         line = lines[y] if y < len(lines) else []
-        return _strip(line, 0, self.size.width, self.rich_style, self.followed)
+        return _strip(line, 0, self.size.width, self.followed)
 
 
 class Page(ScrollView, can_focus=False):
@@ -81,7 +85,7 @@ class Page(ScrollView, can_focus=False):
         if y == 0:
             line = self._column_titles(top) or line
         width = self.scrollable_content_region.width
-        return _strip(line, x, width, self.rich_style, self.followed)
+        return _strip(line, x, width, self.followed)
 
     def _column_titles(self, row: int) -> Line:
         """Those of the table that a row is in, which stay in sight as it scrolls."""
