@@ -102,8 +102,8 @@ def cells_touched(replica: Replica, node: int, entries: Iterable[Entry]) -> set[
 
 
 def leading_cell(replica: Replica, node: int, entries: Iterable[Entry]) -> Cell | None:
-    """Of the cells that the node touched last, the first on the way towards the target."""
-    own = [entry for entry in entries if entry.node == node and entry.kind in NODE_CHANGES]
+    """Of the cells that the node last dealt with, the first on the way towards the target."""
+    own = [entry for entry in entries if entry.node == node]
     if not own or own[-1].plan is None:
         return None
     hops, position = own[-1].plan[FORWARD].tolist(), own[-1].position(replica.head)

@@ -90,7 +90,10 @@ class Session:
             tape = Tape(self._origin)
         position = max(position, 0)
         search = tape.find(min(tape.stop, self.position), position - 1)
-        found = yield from self._travel(tape, search, lambda tape: tape.stop / max(position, 1))
+        whole_run = _gauge(self.setup.workload.total)
+        found = yield from self._travel(
+            tape, search, lambda tape: max(tape.stop / max(position, 1), whole_run(tape))
+        )
         self.tape, self.position = tape, min(position, tape.stop)
         return found is not None
 

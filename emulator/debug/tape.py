@@ -1,6 +1,7 @@
 """One pass of the emulator through a run, and a bounded record of its latest events."""
 
 import copy
+import time
 import zlib
 from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager, nullcontext
@@ -18,6 +19,7 @@ MOST_CHECKPOINTS = 64
 _CHECKPOINT_BUDGET = 64 << 20  # bytes
 _BYTES_COPIED_PER_EVENT = 4096
 _LONGEST_STRETCH = 64  # requests
+_STRETCH_SECONDS = 0.02  # so that a search can be dropped promptly, whatever a request costs
 _EVENTS_PER_REQUEST_AHEAD = 256
 
 Test = Callable[[Entry], bool]
@@ -76,7 +78,7 @@ class Tape:
         Yields how far it has looked whenever it has to run the emulator on. It forgets old
         events on the way, but not those around `keep`.
         """
-        looked = start
+        looked, stretch = start, 0
         while True:
             if isinstance(test, int):
                 if test < self.stop:
@@ -89,7 +91,11 @@ class Tape:
             yield looked
             self._forget_before(looked if keep is None else min(keep, looked))
             # A short search runs no further than it must, as a user's algorithm may be printing.
-            self._run_on(min(_LONGEST_STRETCH, (looked - start) // _EVENTS_PER_REQUEST_AHEAD))
+            stretch = min(stretch, _LONGEST_STRETCH, (looked - start) // _EVENTS_PER_REQUEST_AHEAD)
+            started = time.perf_counter()
+            self._run_on(stretch)
+            is_quick = time.perf_counter() - started < _STRETCH_SECONDS
+            stretch = stretch + 1 if is_quick else stretch // 2
             if self.stop == looked:
                 if self._failure:
                     raise self._failure.with_traceback(None)
