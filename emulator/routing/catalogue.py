@@ -17,6 +17,7 @@ from emulator.routing.asp import Asp
 from emulator.routing.candidates import listed_candidates, shortest_candidates
 from emulator.routing.ksp_ff import KspFf
 from emulator.routing.policy import Policy
+from emulator.routing.shadow import build_shadow
 from emulator.routing.swp import Swp
 from emulator.routing.wsp import Wsp
 
@@ -84,4 +85,5 @@ ALGORITHMS = {
     "wsp": Algorithm(lambda _: Wsp(), "width"),
     "swp": Algorithm(lambda _: Swp(), "hops"),
     "ksp-ff": Algorithm(_build_ksp_ff, "candidate", _KSP_PARAMETERS, takes_routes=True),
+    "shadow": Algorithm(lambda context: build_shadow(context.network), "price"),
 }

@@ -28,7 +28,7 @@ _GROUPS = {
     "routing": {
         "algorithm": (
             "NAME",
-            "otga, otga-literal, otga-pack, asp, wsp, swp, ksp-ff or file.py:name [otga]",
+            "otga, otga-literal, otga-pack, asp, wsp, swp, ksp-ff, shadow or file.py:name [otga]",
         ),
         "params": (
             "KEY=VALUE",

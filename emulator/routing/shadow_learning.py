@@ -1,0 +1,193 @@
+"""What `shadow` learns from past requests and from the network's state: a price for each link.
+
+The constants were fitted as docs/shadow.md describes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.jit import inline, signed
+from emulator.network.state import Network
+
+PARTNERS = 6  # of a link; a fixed number, so that a hub does not cost its degree squared
+
+_REVIEW_EVERY = 32  # requests
+_MEMORY = 256  # reviews
+_SIZES_EVERY = 8192  # requests
+
+_SCALE = 1.5
+_STEEPNESS = 0.9
+_TRUNKING = 0.6
+_SPILL = 0.25
+_SATURATION = 0.7
+_CROWDING = 0.5
+_PARTNER_WEIGHT = 0.4
+_LEAST_PRICE = 1e-6  # so that an idle network routes by hops
+
+Floats = NDArray[np.float64]
+
+# The entries of `Demand.means`.
+SIZE, DISTANCE, SIZE_SQUARED = range(3)
+
+
+class Demand(NamedTuple):
+    """The requests seen so far, whether or not they were accepted."""
+
+    seen: NDArray[np.int64]  # one number
+    means: Floats
+    sizes: Floats  # by β: a fading count
+    usable: Floats  # by free slots: how many such requests would fill, as a share of a frame's
+
+
+class Links(NamedTuple):
+    """By pool. Sums fade, and are over the shortest paths of the requests seen."""
+
+    lit: Floats  # wavelengths
+    mean_used: Floats  # slots
+    fill: Floats  # the mean share of its room that is taken, or left in useless scraps
+    offered: Floats  # Σ β
+    surplus: Floats  # the same, discounted by the prices of each path's other links
+    price: Floats  # of one slot, in slots of future traffic
+    partner: NDArray[np.uint32]  # [pool, rank]: the links that its traffic most often goes on by
+    shared: Floats  # [pool, rank]: Σ β that crosses both
+    partner_price: Floats  # [pool, rank]: the part of the partner's price that rests on this link
+
+
+def build_demand(network: Network) -> Demand:
+    sizes = np.zeros(network.slots + 1)
+    return Demand(np.zeros(1, np.int64), np.ones(3), sizes, sizes.copy())
+
+
+def build_links(network: Network) -> Links:
+    pools = len(network.used)
+    return Links(
+        lit=np.count_nonzero(network.free, axis=1).astype(np.float64),
+        mean_used=np.zeros(pools),
+        fill=np.zeros(pools),
+        offered=np.zeros(pools),
+        surplus=np.zeros(pools),
+        price=np.full(pools, _LEAST_PRICE),
+        partner=np.zeros((pools, PARTNERS), np.uint32),
+        shared=np.zeros((pools, PARTNERS)),
+        partner_price=np.zeros((pools, PARTNERS)),
+    )
+
+
+@inline
+def learn(
+    demand: Demand, links: Links, network: Network, source: int, target: int, slots: int
+) -> None:
+    demand.seen[0] += 1
+    seen = demand.seen[0]
+    step = max(1 / seen, 1 / (_MEMORY * _REVIEW_EVERY))
+    means = demand.means
+    means[SIZE] += step * (slots - means[SIZE])
+    means[SIZE_SQUARED] += step * (slots * slots - means[SIZE_SQUARED])
+    means[DISTANCE] += step * (network.distance[source, target] - means[DISTANCE])
+    demand.sizes[slots] += 1
+    if seen & (seen - 1) == 0 or seen % _SIZES_EVERY == 0:
+        _review_sizes(demand)
+    _follow_shortest_path(links, network, source, target, slots)
+    if seen % _REVIEW_EVERY == 0:
+        # A short memory at first, to forget the empty network.
+        _review_links(demand, links, network, max(3 / (seen // _REVIEW_EVERY + 2), 1 / _MEMORY))
+
+
+@inline
+def _review_sizes(demand: Demand) -> None:
+    """Work out the slots that arrivals would fill in each gap, up to the first that is too big."""
+    sizes, usable = demand.sizes, demand.usable
+    total = 0.0
+    for size in range(len(sizes)):
+        total += sizes[size]
+    for gap in range(len(sizes)):
+        filled = 0.0
+        for size in range(1, gap + 1):
+            filled += sizes[size] * (size + usable[gap - size])
+        usable[gap] = filled / total
+    for gap in range(len(sizes)):
+        usable[gap] /= usable[len(sizes) - 1]
+        sizes[gap] /= 2
+
+
+@inline
+def _cheapest_step(links: Links, network: Network, node: int, target: int) -> int:
+    """The fibre with the lowest price, among those that lead nearer to the target."""
+    best, least = 0, np.inf
+    for port in range(network.first_port[node], network.first_port[node + 1]):
+        fibre = signed(network.fibre_out[port])
+        nearer = network.distance[target, network.neighbour[port]] < network.distance[target, node]
+        price = links.price[fibre >> network.pool_shift] if nearer else np.inf
+        if price < least:
+            best, least = fibre, price
+    return best
+
+
+@inline
+def _follow_shortest_path(
+    links: Links, network: Network, source: int, target: int, slots: int
+) -> None:
+    node, total = source, 0.0
+    while node != target:
+        fibre = _cheapest_step(links, network, node, target)
+        total += links.price[fibre >> network.pool_shift]
+        node = signed(network.head[fibre])
+    node, previous = source, -1
+    while node != target:
+        fibre = _cheapest_step(links, network, node, target)
+        pool = fibre >> network.pool_shift
+        links.offered[pool] += slots
+        links.surplus[pool] += slots / (1 + _CROWDING * (total - links.price[pool]))
+        if previous >= 0:
+            _count_shared(links, pool, previous, slots)
+            _count_shared(links, previous, pool, slots)
+        node, previous = signed(network.head[fibre]), pool
+
+
+@inline
+def _count_shared(links: Links, pool: int, other: int, slots: int) -> None:
+    """A newcomer wears down the weakest partner's count, and takes its place once that is gone."""
+    weakest = 0
+    for rank in range(PARTNERS):
+        if links.partner[pool, rank] == other:
+            links.shared[pool, rank] += slots
+            return
+        if links.shared[pool, rank] < links.shared[pool, weakest]:
+            weakest = rank
+    if links.shared[pool, weakest] < slots:
+        links.partner[pool, weakest] = other
+        links.partner_price[pool, weakest] = 0.0
+    links.shared[pool, weakest] = abs(links.shared[pool, weakest] - slots)
+
+
+@inline
+def _review_links(demand: Demand, links: Links, network: Network, step: float) -> None:
+    pools = len(links.price)
+    mean_fill = 0.0
+    for pool in range(pools):
+        room = 0.0
+        for wavelength in range(network.wavelengths):
+            room += demand.usable[network.free[pool, wavelength]]
+        links.fill[pool] += step * (1 - room / links.lit[pool] - links.fill[pool])
+        links.mean_used[pool] += step * (network.used[pool] - links.mean_used[pool])
+        mean_fill += links.fill[pool] / pools
+
+    per_wavelength = network.slots * demand.means[SIZE] / demand.means[SIZE_SQUARED]
+    for pool in range(pools):
+        fill = max(0.0, links.fill[pool] + _SPILL * (mean_fill - links.fill[pool]))
+        circuits = links.lit[pool] * per_wavelength
+        scarcity = _SCALE * fill ** (_STEEPNESS * circuits**_TRUNKING)
+        surplus = (links.surplus[pool] + 1) / (links.offered[pool] + 1)
+        links.price[pool] = _LEAST_PRICE + surplus * scarcity / (1 + _SATURATION * scarcity)
+
+    for pool in range(pools):
+        for rank in range(PARTNERS):
+            other = links.partner[pool, rank]
+            share = links.shared[pool, rank] / (links.offered[other] + 1)
+            links.partner_price[pool, rank] = _PARTNER_WEIGHT * share**0.5 * links.price[other]
+            links.shared[pool, rank] *= 1 - step
+    for pool in range(pools):
+        links.offered[pool] *= 1 - step
+        links.surplus[pool] *= 1 - step
