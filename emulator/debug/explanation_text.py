@@ -61,7 +61,7 @@ def _account(why: Explanation, attempt: Attempt) -> Iterator[str]:
         slack = attempt.hop_limit - why.distance
         yield f"The hop limit is D + ε = {why.distance} + {slack} = {attempt.hop_limit}."
     if attempt.score_limit is not None:
-        yield f"It admits a {why.score_name} of up to {_figure(attempt.score_limit)}."
+        yield f"The limit on this request's {why.score_name} is {_figure(attempt.score_limit)}."
     if refusal := attempt.refusal:
         holders = ", ".join(f"#{holder}" for holder in refusal.holders)
         cause = refusal.cause + (f" by {holders}" if holders else "")
@@ -91,10 +91,11 @@ def _routed(why: Explanation, attempt: Attempt) -> Iterator[str]:
         if choice.status == "chosen":
             yield f"{why.algorithm} chose {route}{score}.{_ties(why, attempt, choice)}"
             return
+        refusal = "it turned that down" if attempt.score_limit is None else "that is too dear"
         fault = {
             "too_long": f"that has {counted(len(choice.links), 'hop')}, and it tries no other",
             "no_room": f"that lacks {wanted} on {_shortages(choice.short)}",
-        }.get(choice.status, "it turned that down")
+        }.get(choice.status, refusal)
         yield f"{why.algorithm}'s best route is {route}{score}, but {fault}."
     if attempt.short:
         *others, last = map(_name, attempt.short)
@@ -184,7 +185,8 @@ def _path_or_obstacle(option: Option) -> str | Span:
 def _link_by_link(
     why: Explanation, title: str, links: Sequence[LinkFigures], width: int
 ) -> list[Line]:
-    names = list(dict.fromkeys(name for link in links for name in link.terms))
+    fullest_first = sorted(links, key=lambda link: -len(link.terms))
+    names = list(dict.fromkeys(name for link in fullest_first for name in link.terms))
     rows: list[Row] = [
         [
             _name(link),

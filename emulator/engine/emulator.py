@@ -104,12 +104,16 @@ class Emulator(Engine):
 
     def step(self) -> bool:
         """Process one SimPy event. False when none is left, after the last teardown."""
+        self._settle_decided()  # `advance` leaves those that overtook its last request
         if self.env.peek() == math.inf:
             return False
         self.env.step()
+        self._settle_decided()
+        return True
+
+    def _settle_decided(self) -> None:
         while self._unsettled and self._unsettled[0].reason is not None:
             self.advance(1)
-        return True
 
     def _offer_traffic(self) -> Process:
         env, number = self.env, 0
