@@ -28,6 +28,13 @@ _X_LABELS = {
     "algorithm": "",
     "case": "",
 }
+_SYMBOLS = {
+    "wavelengths": "W",
+    "slots": "T",
+    "epsilon": "ε",
+    "otsi_range": "OTSI range",
+    "shared_banks": "shared banks",
+}
 _MEASURES = {
     BLOCKING: Measure(
         "blocking", "Bandwidth blocking ratio", "Slots blocked over slots offered.", True
@@ -115,7 +122,7 @@ class Charts:
                 "blocking-difference",
                 "Difference in bandwidth blocking",
                 f"From {name}, paired by seed. Below 0 is less blocking.",
-                ideal=(0, name),
+                ideal=(0, f"same as {name}"),
             )
             yield from self._against_x(
                 measure,
@@ -181,7 +188,7 @@ class Charts:
         panels: dict[tuple[str, int], dict[str, _Line]] = {}
         for sample in sorted(
             samples,
-            key=lambda s: [order[a][s.point.labels[a]] for a in axes[split:] + axes[:split]],
+            key=lambda s: [order[a][s.point.labels[a]] for a in axes[split:][::-1] + axes[:split]],
         ):
             name = self._words(sample, axes[:split] or ["algorithm"])
             style = styles.setdefault(name, len(styles))
@@ -193,7 +200,9 @@ class Charts:
 
     def _words(self, sample: Sample, axes: Sequence[str]) -> str:
         labels = sample.point.labels
-        return ", ".join(self._names.get(labels[a]) or in_words(a, labels[a]) for a in axes)
+        return ", ".join(
+            self._names.get(labels[a]) or in_words(_SYMBOLS.get(a, a), labels[a]) for a in axes
+        )
 
     def _bounds(self, lines: list[_Line]) -> list[Bound]:
         owners: dict[tuple[tuple[float, float], ...], list[int]] = {}

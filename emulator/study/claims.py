@@ -123,7 +123,7 @@ class _Claims:
             "WSP and SWP favour small requests",
             f"The fairness ratio of one slot exceeds 1 at {load} Erlang.",
             [
-                Comparison(f"{name}, minus 1", self._excess(name, load), least=0)
+                Comparison(f"{name}'s ratio minus 1", self._excess(name, load), least=0)
                 for name in _WIDTH_BASED
             ],
         )
@@ -141,7 +141,7 @@ class _Claims:
     ) -> list[Comparison]:
         return [
             Comparison(
-                f"Minus {rival} at {load} Erlang",
+                f"{own} minus {rival} at {load} Erlang",
                 self._paired(measure, (own, load), (rival, load)),
                 **side,
             )
@@ -152,7 +152,7 @@ class _Claims:
     def _trend(self, measure: _Measure, **side: float) -> list[Comparison]:
         return [
             Comparison(
-                f"{name}, from {low} to {high} Erlang",
+                f"{name} at {high} minus {low} Erlang",
                 self._paired(measure, (name, high), (name, low)),
                 **side,
             )

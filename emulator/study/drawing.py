@@ -230,9 +230,12 @@ def _draw_x_axis(axes: Axes, chart: Chart, inches: float) -> None:
         axes.xaxis.set_minor_locator(ticker.NullLocator())
     places = [math.log(x) for x in xs] if is_log else xs
     span = places[-1] - places[0] or 1
-    closest = min((b - a for a, b in pairwise(places)), default=span)
     names = [f"{x:g}" for x in xs]
-    if closest / span * (inches - 0.8) * 11 >= max(map(len, names)) + 1:
+    characters = (inches - 0.6) * 11 / span
+    if all(
+        (after - before) * characters >= len(one + other) / 2 + 0.8
+        for (before, one), (after, other) in pairwise(zip(places, names, strict=True))
+    ):
         axes.set_xticks(xs, names)
     elif is_log:
         axes.xaxis.set_major_formatter("{x:g}")

@@ -163,13 +163,15 @@ class _Market:
         prices = np.ones(len(self.capacity))
         prices /= self.share @ self._cheapest(prices)[0]
         best, least = np.zeros_like(prices), load
-        for step in np.geomspace(1, 0.02, rounds):
+        excess = np.zeros_like(prices)  # smoothed, or all the traffic would swing between paths
+        for step in np.geomspace(1, 0.05, rounds):
             costs, before = self._cheapest(prices)
             fixed, slope = self._ceiling(prices, costs)
             if fixed + slope * load < least:
                 best, least = prices, fixed + slope * load
             booked = load * self._booked(costs < 1, before) / np.maximum(self.capacity, _TOLERANCE)
-            prices = np.minimum(1, prices * np.exp(step * np.minimum(booked - 1, 1)))
+            excess = 0.8 * excess + 0.2 * (booked - 1)
+            prices = np.clip(prices * np.exp(step * np.minimum(excess, 1)), 1e-4, 1)
         return best
 
     def _ceiling(self, prices: Floats, costs: Floats) -> Ceiling:

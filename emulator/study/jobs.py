@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import gc
 import importlib
 import json
 import os
@@ -172,8 +171,8 @@ def _fresh_start(job: Job, mirror: Path | None, seed: int) -> Iterator[None]:
     """Keep whatever one run leaves in the user's code from reaching the next."""
     random.seed(seed)
     np.random.seed(seed % 2**32)
-    if job.code:
-        gc.collect()  # cloudpickle would reuse the last run's classes
+    # cloudpickle would hand back the last run's classes, with whatever it left on them.
+    getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", {}).clear()
     usual_path, loaded = list(sys.path), set(sys.modules)
     sys.path[:0] = [os.fspath(_within(mirror, folder)) for folder in job.imports]
     importlib.invalidate_caches()

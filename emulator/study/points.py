@@ -1,7 +1,8 @@
 """Expands a design into points, and checks every one before any work starts."""
 
+import dataclasses
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,8 @@ from emulator.study.jobs import Job, Packer
 from emulator.version import __version__
 
 KEY_VERSION = 1
+
+_Draft = tuple[Scenario, dict[str, str]]  # with where each of its settings was given
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +57,12 @@ def build_points(
         notices["A study writes no log. Use `slotwave run` with a row's seed for that."] = None
     points: dict[tuple[Label, ...], Point] = {}
     fluids: dict[FluidModel | None, FluidModel | None] = {}
-    for choices in itertools.product(*(axis.choices for axis in design.axes)):
-        chosen = list(zip(design.axes, choices, strict=True))
-        scenario, origins = _scenario(source, chosen)
+    grid = [
+        list(zip(design.axes, choices, strict=True))
+        for choices in itertools.product(*(axis.choices for axis in design.axes))
+    ]
+    drafts = _with_own_parameters([_scenario(source, chosen) for chosen in grid])
+    for chosen, (scenario, origins) in zip(grid, drafts, strict=True):
         with located(origins):
             setup = resolve(scenario)
             if "engine" not in origins and not setup.obstacle_to_fast_engine():
@@ -82,7 +88,7 @@ def build_points(
     return list(points.values())
 
 
-def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> tuple[Scenario, dict[str, str]]:
+def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> _Draft:
     scenario, origins = source.scenario.replace(log=None), dict(source.origins)
     for axis, choice in chosen:
         place = f"{axis.place}, {choice.label}" if axis.name == "case" else axis.place
@@ -99,6 +105,21 @@ def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> tuple[Scenar
             moved = {key: axis.folder / path.expanduser() for key, path in files.items()}
             scenario = with_files(scenario, moved)
     return scenario, origins
+
+
+def _with_own_parameters(drafts: list[_Draft]) -> Iterator[_Draft]:
+    """Keep from each algorithm the parameters that are meant for another in the study."""
+    takes: dict[int, set[str]] = {}
+    for scenario, origins in drafts:
+        if scenario.params and id(scenario.algorithm) not in takes:
+            with located(origins):
+                defaults = resolve(dataclasses.replace(scenario, params={})).routing.params
+            takes[id(scenario.algorithm)] = {knob(f"params.{name}") for name in defaults}
+    taken = set[str]().union(*takes.values())
+    for scenario, origins in drafts:
+        foreign = taken - takes.get(id(scenario.algorithm), set())
+        own = {k: v for k, v in scenario.params.items() if knob(f"params.{k}") not in foreign}
+        yield dataclasses.replace(scenario, params=own), origins
 
 
 def _not_overridden(settings: dict[str, Any], source: Source) -> dict[str, Any]:

@@ -40,7 +40,8 @@ def execute(arguments: argparse.Namespace) -> int:
         findings = run_sweep(source, design, shown, progress)
     _print_blocking(findings)
     _print_verdicts(findings)
-    print(printable(f"\nReport: {design.out and design.out / REPORT}"))
+    print()
+    print(printable(f"Report: {design.out and design.out / REPORT}"))
     return report_failures(findings.samples)
 
 

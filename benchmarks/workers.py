@@ -1,0 +1,32 @@
+"""Studies as whole commands: two workers against one, and the paper's study. About three minutes."""
+
+import os
+import tempfile
+from unittest import mock
+
+from benchmarks.command import measure
+
+SWEEP = "sweep --algorithms asp,otga --loads 150:500:50 --replications 5"
+
+
+def seconds(command: str) -> float:
+    with tempfile.TemporaryDirectory() as out:
+        return measure(f"{command} --quiet --out {out}").seconds
+
+
+def main() -> None:
+    print("Seconds from start to end, figures and report included")
+    with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        print(
+            f"  paper --quick, with nothing compiled yet  {seconds('paper --quick --workers 2'):.1f}"
+        )
+        print(
+            f"  paper --quick                             {seconds('paper --quick --workers 2'):.1f}"
+        )
+        print(f"  paper                                     {seconds('paper --workers 2'):.1f}")
+        one, two = (seconds(f"{SWEEP} --workers {workers}") for workers in (1, 2))
+    print(f"{SWEEP}\n  one worker {one:.1f}, two {two:.1f}: {one / two:.2f} times as fast")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,28 @@
+import queue
+
+import pytest
+
+from emulator.study import runner, worker
+from emulator.study.jobs import perform
+
+
+@pytest.fixture
+def performed(monkeypatch, tmp_path):
+    """Does a study's work in this process, which saves starting workers. Lists the runs' seeds."""
+    seeds = []
+
+    class Pool:
+        def __init__(self, size, _):
+            self.size, self.finished = size or 1, queue.SimpleQueue()
+
+        def submit(self, tag, call):
+            if call.func is perform:
+                seeds.append(call.args[-1])
+            self.finished.put((tag, worker._outcome_of(call)))
+
+        def close(self):
+            pass
+
+    monkeypatch.setattr(runner, "LocalPool", Pool)
+    monkeypatch.chdir(tmp_path)
+    return seeds

@@ -1,0 +1,108 @@
+"""The fluid bound, and the load that an algorithm carries."""
+
+import pytest
+from scipy.optimize import brentq
+
+from emulator import Scenario, capacity, sweep
+from emulator.scenario.setup import resolve
+from emulator.study import fluid
+from emulator.study.theory import erlang_b
+from tests.support.studies import SMALL, SMALL_FLAGS, rows_in
+
+pytestmark = pytest.mark.usefixtures("performed")
+LINK = {"topology": [["A", "B"]], "wavelengths": 10, "slots": 1, "algorithm": "asp"}
+
+
+def model_of(**settings):
+    return fluid.fluid_model(resolve(Scenario(**settings)))
+
+
+def bound(load, **settings):
+    return fluid.least_blocking([model_of(**settings).ceiling_at(load)], load)
+
+
+def test_usnet24_has_the_bound_of_an_independent_program():
+    found = [bound(load) for load in (250, 300, 400, 500)]
+    assert found == pytest.approx([0, 0.062, 0.163, 0.223], abs=0.0005)
+    assert model_of().load_at(0.01) == pytest.approx(265, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "carried"),
+    [
+        ({}, 10),
+        ({"simplex": True}, 20),
+        ({"simplex": True, "traffic": {("A", "B"): 1}}, 10),
+        ({"slots": 4, "bandwidth": "1:3,4:1"}, 40 / 1.75),
+        ({"topology": [["A", "B", 100, 3]]}, 3),
+        ({"topology": "ring:3", "traffic": {("0", "1"): 1}}, 20),  # both ways round
+        ({"topology": [["A", "B"], ["B", "C"]]}, 20),  # the one-hop pairs only
+    ],
+)
+def test_small_networks_carry_what_can_be_worked_out_by_hand(settings, carried):
+    assert bound(100, **LINK | settings) == pytest.approx(1 - carried / 100)
+    assert model_of(**LINK | settings).load_at(0.9) == pytest.approx(10 * carried)
+
+
+def test_prices_from_one_load_never_overstate_the_bound_at_another():
+    model, loads = model_of(topology="nsfnet14"), (150, 250, 400, 900)
+    ceilings = {load: model.ceiling_at(load) for load in loads}
+    for load, own in ceilings.items():
+        exact = fluid.least_blocking([own], load)
+        assert fluid.least_blocking(ceilings.values(), load) == pytest.approx(exact)
+
+
+def test_the_estimate_for_large_networks_is_just_below_the_exact_bound(monkeypatch):
+    exact = bound(400)
+    monkeypatch.setattr(fluid, "MOST_EXACT_FLOWS", 0)
+    assert exact - 0.01 < bound(400) < exact
+
+
+def test_each_point_of_a_sweep_has_its_own_bound_below_its_blocking():
+    rows = sweep(SMALL, load=30, vary={"wavelengths": [1, 2]}).summary
+    assert rows[0]["fluid_bound"] > rows[1]["fluid_bound"] > 0
+    assert all(row["fluid_bound"] < row["bandwidth_blocking_ratio_low"] for row in rows)
+
+
+@pytest.mark.parametrize("guess", [0.5, 200])
+def test_one_link_carries_what_erlang_b_says(guess):
+    [row] = capacity(**LINK, load=guess, target=0.05, requests=20_000)
+    exact = brentq(lambda load: erlang_b(10, load) - 0.05, 1, 20)
+    assert 0.95 * exact < row["load_low"] < exact < row["load_high"] < 1.05 * exact
+    assert row["fluid_bound"] == pytest.approx(10 / 0.95)
+
+
+def test_the_command_compares_algorithms_and_keeps_its_searches(slotwave, performed):
+    command = "capacity", *SMALL_FLAGS, "--algorithms", "asp,otga", "--target", 0.3, "--out", "o"
+    asp, otga = slotwave(*command, "--json").json["capacities"]
+    assert otga["gain"] == pytest.approx(otga["load"] - asp["load"])
+    assert f"{asp['load']:.3f}"[:4] in slotwave(*command).out
+    assert len(performed) == 10
+    slotwave(*command, "--target", 0.4)
+    assert len(performed) == 20
+    assert float(rows_in("o/capacity.csv")[0]["load"]) > asp["load"]
+
+
+def test_targets_out_of_reach(slotwave):
+    [row] = capacity(SMALL, algorithm=lambda network, request: None, target=0.5, replications=1)
+    assert row["load"] == 0
+    roomy = slotwave(
+        "capacity",
+        "--topology",
+        "ring:3",
+        "--slots",
+        1,
+        "--wavelengths",
+        999,
+        "--algorithm",
+        "asp",
+        "--requests",
+        400,
+        "--target",
+        0.5,
+        "--replications",
+        1,
+    )
+    assert (roomy.status, "give it more requests" in roomy.err) == (1, True)
+    rare = slotwave("capacity", "--target", "1e-6")
+    assert (rare.status, "100,000,000 requests or more" in rare.err) == (2, True)

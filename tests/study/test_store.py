@@ -1,0 +1,148 @@
+"""Nothing is lost, and nothing stale is reused."""
+
+import errno
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from emulator import InputError, link_cost, sweep
+from emulator.study import fingerprint, jobs, points, store
+from tests.support.studies import SMALL
+
+
+@pytest.fixture
+def runs(performed):
+    """Sweeps into one folder, and says how many runs that took."""
+
+    def count(scenario=SMALL, **options):
+        performed.clear()
+        study = sweep(scenario, **{"out": "out", "figures": False, "replications": 2} | options)
+        assert not study.failures
+        return len(performed)
+
+    return count
+
+
+def test_only_what_is_missing_is_run(runs):
+    assert runs(loads=[4, 8]) == 4
+    before = Path("out/results.csv").read_bytes()
+    assert runs(loads=[4, 8]) == 0
+    assert runs(loads=[4, 6, 8]) == 2
+    assert runs(loads=[4, 8], replications=3) == 2
+    assert runs(loads="4.0,8", seed=2) == 0
+    assert runs(loads=[4, 8]) == 0
+    assert Path("out/results.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"requests": 401}, {"warmup": 0}, {"simplex": True}, {"bandwidth": 2}, {"seed": 9}],
+)
+def test_a_changed_setting_runs_again(runs, change):
+    assert [runs(), runs(**change)] == [2, 2]
+
+
+def test_files_count_by_content(runs):
+    Path("traffic.csv").write_text("source,target,weight\n0,1,1\n1,0,1\n")
+    assert runs(traffic="traffic.csv") == 2
+    shutil.copy("traffic.csv", "copy.csv")
+    assert runs(traffic="copy.csv") == 0
+    Path("traffic.csv").write_text("source,target,weight\n0,1,1\n1,0,5\n")
+    assert runs(traffic="traffic.csv") == 2
+
+
+def test_what_an_algorithm_reads_counts_and_what_it_writes_does_not(runs):
+    Path("price.txt").write_text("1")
+    Path("store_helper.py").write_text("POWER = 1\n")
+    Path("own.py").write_text(
+        "import emulator\n"
+        "open('diary.txt', 'a').write('loaded')\n"
+        "PRICE = float(open('price.txt').read())\n"
+        "@emulator.link_cost\n"
+        "def cost(network, request):\n"
+        "    import store_helper\n"
+        "    return (PRICE + network.load) ** store_helper.POWER\n"
+    )
+    counts = [runs(algorithm="own.py:cost"), runs(algorithm="own.py:cost")]
+    for name in ("price.txt", "store_helper.py", "own.py"):
+        Path(name).write_text(Path(name).read_text() + "\n")
+        counts.append(runs(algorithm="own.py:cost"))
+    assert counts == [2, 0, 2, 2, 2]
+
+
+def test_a_function_counts_by_its_code_and_the_values_it_uses(runs):
+    def priced(price):
+        return link_cost(lambda network, request: price + network.load)
+
+    other_code = link_cost(lambda network, request: 1 - network.load / 2)
+    algorithms = priced(1), priced(1), priced(2), other_code
+    assert [runs(algorithm=algorithm) for algorithm in algorithms] == [2, 0, 2, 2]
+
+
+def test_a_file_edited_during_a_study_does_not_reach_it(tmp_path):
+    network = tmp_path / "net.csv"
+    network.write_text("source,target\nA,B\nB,C\nC,D\n")
+    job = jobs.Packer(travels=False).pack(SMALL.replace(topology=network, engine="fast"))
+    before = jobs.perform(job, jobs.run_once, 1)
+    network.write_text("source,target\nA,B\n")
+    assert jobs.perform(job, jobs.run_once, 1) == before
+
+
+def test_another_version_s_runs_are_kept_but_not_reused(runs, monkeypatch):
+    runs()
+    for module in (jobs, store):
+        monkeypatch.setattr(module, "model_digest", lambda: "edited")
+    with pytest.warns(UserWarning, match="another version"):
+        assert runs() == 2
+    monkeypatch.setattr(points, "__version__", "99")
+    assert runs() == 2
+    assert len(list(Path("out/runs").iterdir())) == 6
+
+
+def test_the_model_s_digest_follows_its_source(monkeypatch, tmp_path):
+    monkeypatch.setattr(fingerprint, "PACKAGE", tmp_path)
+    digests = []
+    for name in ("routing/asp.py", "ui/live.py", "routing/asp.py"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(f"edit = {len(digests)}")
+        digests.append(fingerprint.model_digest.__wrapped__())
+    assert digests[0] == digests[1] != digests[2]
+
+
+def test_damaged_records_are_run_again(runs):
+    runs(replications=4)
+    before = Path("out/results.csv").read_bytes()
+    cut, edited, swapped, whole = sorted(Path("out/runs").iterdir())
+    cut.write_bytes(cut.read_bytes()[:200])
+    record = json.loads(edited.read_text())
+    record["metrics"]["blocked"] += 1
+    edited.write_text(json.dumps(record))
+    shutil.copy(whole, swapped)
+    assert runs(replications=4) == 3
+    assert Path("out/results.csv").read_bytes() == before
+
+
+def test_a_full_disk_loses_no_finished_run(runs, monkeypatch):
+    def fill(_):
+        if len(list(Path("out/runs").glob("*.json"))) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fill)
+        with pytest.raises(InputError, match="No space left"):
+            runs(replications=5)
+    assert len(list(Path("out/runs").iterdir())) == 3
+    assert runs(replications=5) == 2
+
+
+def test_a_file_that_no_study_wrote_is_never_overwritten(runs):
+    runs()
+    Path("out/summary.csv").write_text("my notes")
+    with pytest.warns(UserWarning, match="kept as summary-kept-1.csv"):
+        runs()
+    assert Path("out/summary-kept-1.csv").read_text() == "my notes"
+    with pytest.raises(InputError, match="a study needs a folder"):
+        runs(out="out/summary.csv")
