@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= speed
 
-.PHONY: run test lint bench screenshot
+.PHONY: run test lint bench screenshot figure
 
 run: .venv/has-product
 	@$(BIN)/slotwave run
@@ -20,6 +20,10 @@ bench: .venv/has-bench
 
 screenshot: .venv/has-product
 	$(BIN)/python -m docs.images.screenshot
+
+figure: .venv/has-product
+	$(BIN)/slotwave paper --out results/paper
+	cp results/paper/figures/blocking.svg docs/images/
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""Studies as whole commands: two workers against one, and the paper's study. About three minutes."""
+"""Studies as whole commands: two workers against one, and the paper's study."""
 
 import os
 import tempfile
@@ -17,13 +17,8 @@ def seconds(command: str) -> float:
 def main() -> None:
     print("Seconds from start to end, figures and report included")
     with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
-        print(
-            f"  paper --quick, with nothing compiled yet  {seconds('paper --quick --workers 2'):.1f}"
-        )
-        print(
-            f"  paper --quick                             {seconds('paper --quick --workers 2'):.1f}"
-        )
-        print(f"  paper                                     {seconds('paper --workers 2'):.1f}")
+        for name in ("paper --quick, with nothing compiled yet", "paper --quick", "paper"):
+            print(f"  {name:<42}{seconds(name.partition(',')[0] + ' --workers 2'):.1f}", flush=True)
         one, two = (seconds(f"{SWEEP} --workers {workers}") for workers in (1, 2))
     print(f"{SWEEP}\n  one worker {one:.1f}, two {two:.1f}: {one / two:.2f} times as fast")
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from emulator.study.axes import in_words
 from emulator.study.findings import Findings
 from emulator.study.runner import Sample
 from emulator.study.tables import (
@@ -52,7 +53,8 @@ def label_cells(sample: Sample, axes: Sequence[str]) -> list[str]:
 
 def summary_table(findings: Findings, in_full: bool) -> Table:
     samples = findings.samples
-    axes = list(samples[0].point.labels)
+    constant = {} if in_full else shared_labels(samples)
+    axes = [axis for axis in samples[0].point.labels if axis not in constant]
     compared, bounds = baselines(samples, findings.axes), findings.bounds
     columns = {"bandwidth blocking": [blocking_text(sample) for sample in samples]}
     if compared:
@@ -74,6 +76,15 @@ def summary_table(findings: Findings, in_full: bool) -> Table:
         for sample, *cells in zip(samples, *columns.values(), strict=True)
     ]
     return Table([*axes, "runs", *columns], rows, len(axes))
+
+
+def shared_labels(samples: Sequence[Sample]) -> dict[str, str]:
+    """What the short table leaves out, because it is the same in every row."""
+    return {
+        axis: in_words(axis, label)
+        for axis, label in samples[0].point.labels.items()
+        if all(sample.point.labels[axis] == label for sample in samples)
+    }
 
 
 def footnotes(samples: Sequence[Sample]) -> list[str]:

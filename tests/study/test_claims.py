@@ -47,7 +47,8 @@ def test_the_paper_s_study(slotwave, performed, monkeypatch):
     assert charts[3].measure.label == "Fairness ratio at 400 Erlang"
     names = [series.name for series in charts[0].panels[0].series]
     assert names[:6] == ["asp", "wsp", "swp", "otga", "otga-literal", "otga-pack"]
-    assert len(rows_in("o/results.csv")) == len(names) * 8 * 3
+    assert names[6:] == ["shadow (not from the paper)"]
+    assert len(rows_in("o/results.csv")) == 7 * 8 * 3
 
     # The gaps that the independent model finds widest show even in a run this short.
     verdicts = {(row["claim"], row["reading"]): row["verdict"] for row in rows_in("o/claims.csv")}

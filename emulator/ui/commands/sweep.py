@@ -22,7 +22,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from emulator.study.report import Cover, title_of
     from emulator.study.store import REPORT
     from emulator.study.sweep import Presentation, run_sweep
-    from emulator.study.wording import footnotes, summary_table
+    from emulator.study.wording import footnotes, shared_labels, summary_table
     from emulator.text import printable
     from emulator.ui.study_view import StudyProgress, print_table, print_text, report_failures
 
@@ -31,6 +31,8 @@ def execute(arguments: argparse.Namespace) -> int:
     shown = Presentation(Cover(title_of(source.path), command_line(arguments)))
     with StudyProgress(arguments.quiet, design.out) as progress:
         findings = run_sweep(source, design, shown, progress)
+    if shared := shared_labels(findings.samples):
+        print(printable(", ".join(shared.values())), end="\n\n")
     print_table(summary_table(findings, in_full=False))
     print_text("\n".join(["", *footnotes(findings.samples)]))
     print(printable(f"Report: {design.out and design.out / REPORT}"))
