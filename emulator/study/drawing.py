@@ -12,9 +12,10 @@ import matplotlib
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import Transform, offset_copy
 
 from emulator.study.chart import FORMATS, Bound, Chart, Mark, Panel, Series
+from emulator.study.log_axis import BlockingScale
 from emulator.text import printable
 
 # Okabe and Ito's colours for colour-blind readers, with wine in place of their yellow.
@@ -38,7 +39,6 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,  # publishers refuse Type 3
 }
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LEGEND_CHARACTERS_PER_INCH = 14
 
 
@@ -74,7 +74,7 @@ def draw(chart: Chart) -> Figure:
     for spare in grid[count:]:
         spare.remove()
 
-    scale = _BlockingScale(chart) if chart.measure.is_blocking else None
+    scale = BlockingScale(chart) if chart.measure.is_blocking else None
     legend: dict[str, Any] = {}
     for number, (axes, panel) in enumerate(zip(grid, chart.panels, strict=False)):
         if number:
@@ -96,65 +96,24 @@ def draw(chart: Chart) -> Figure:
     return figure
 
 
-class _BlockingScale:
-    """A log axis. Where nothing was blocked, the mark goes in a band of its own below."""
-
-    def __init__(self, chart: Chart) -> None:
-        marks = [m for panel in chart.panels for series in panel.series for m in series.marks]
-        seen = [mark for mark in marks if mark.mean > 0]
-        means = [mark.mean for mark in seen]
-        # A bound that rises from 0 has no lowest value, so only its highest has to show.
-        bounds = [max(y for _, y in bound.curve) for p in chart.panels for bound in p.bounds]
-        lows = [max(mark.low or mark.mean, mark.mean / 3) for mark in seen]
-        least = min(lows + [max(y, min(means, default=y) / 10) for y in bounds], default=1e-3)
-        most = max([mark.high or mark.mean for mark in seen] + bounds, default=0.8)
-        margin = max(1.02, (most / least) ** 0.06)
-        self.floor, self.top = least / margin, most * margin
-        depth = (self.top / self.floor) ** 0.1 if len(seen) < len(marks) else 1
-        self.bottom = self.floor / depth
-        self.zero = self.floor / math.sqrt(depth)
-
-    def apply(self, axes: Axes) -> None:
-        axes.set_yscale("log")
-        axes.set_ylim(self.bottom, self.top)
-        ticks = {tick: _decimal(tick) for tick in self._ticks() if self.floor <= tick <= self.top}
-        if self.bottom < self.floor:
-            axes.axhspan(self.bottom, self.floor, color="#f0f0f0", linewidth=0, zorder=0.6)
-            ticks[self.zero] = "no blocks"
-        axes.set_yticks(list(ticks), list(ticks.values()))
-        minor = self._steps(range(1, 10))
-        axes.yaxis.set_minor_locator(ticker.FixedLocator([y for y in minor if y >= self.floor]))
-        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
-
-    def _ticks(self) -> list[float]:
-        decades = math.log10(self.top / self.floor)
-        if decades < 1:
-            locator = ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
-            return [float(tick) for tick in locator.tick_values(self.floor, self.top)]
-        return self._steps((1, 2, 5) if decades < 3 else (1,))
-
-    def _steps(self, multiples: Any) -> list[float]:
-        powers = range(math.floor(math.log10(self.floor)), 1)
-        return [multiple * 10.0**power for power in powers for multiple in multiples]
-
-
-def _decimal(value: float) -> str:
-    if value >= 0.99e-4:
-        return f"{value:.6f}".rstrip("0").rstrip(".")
-    digits, _, power = f"{value:.2e}".partition("e")
-    return f"{float(digits):g}×10{str(int(power)).translate(_SUPERSCRIPTS)}".removeprefix("1×")
-
-
 def _draw_panel(
-    axes: Axes, panel: Panel, chart: Chart, scale: _BlockingScale | None
+    axes: Axes, panel: Panel, chart: Chart, scale: BlockingScale | None
 ) -> dict[str, Any]:
     """Returns its entries for the legend."""
     entries = {}
-    for number, series in enumerate(panel.series):
-        shift = 7 * (number - (len(panel.series) - 1) / 2)  # points, for marks that would coincide
-        entries[series.name] = _draw_series(axes, series, shift, chart, scale)
+    zeros = {s.style: [m.x for m in s.marks if scale and not m.mean] for s in panel.series}
+    for series in panel.series:
+        look = _look(series, chart)
+        beside = _side_by_side(axes, series.style, list(zeros)) if chart.categories else None
+        entries[series.name] = _draw_series(axes, series, look, beside or axes.transData, scale)
+        for x in zeros[series.style]:
+            assert scale
+            alike = [style for style, xs in zeros.items() if x in xs]
+            place = beside or _side_by_side(axes, series.style, alike)
+            axes.plot(x, scale.zero, transform=place, clip_on=False, **look)
     for bound in panel.bounds:
-        entries["fluid bound"] = _draw_bound(axes, bound, chart, scale.floor if scale else 0)
+        name = "fluid bound" if bound.style is None else "fluid bounds, by colour"
+        entries[name] = _draw_bound(axes, bound, chart, scale.floor if scale else 0)
     if chart.measure.ideal:
         level, name = chart.measure.ideal
         entries[name] = axes.axhline(level, color="black", linewidth=0.8, zorder=1.5)
@@ -172,12 +131,16 @@ def _draw_bound(axes: Axes, bound: Bound, chart: Chart, floor: float) -> Any:
     return axes.plot([x for x, _ in curve], ys, color=colour, lw=3.5, alpha=0.4, zorder=1.5)[0]
 
 
-def _draw_series(
-    axes: Axes, series: Series, shift: float, chart: Chart, scale: _BlockingScale | None
-) -> Any:
+def _side_by_side(axes: Axes, style: int, styles: list[int]) -> Transform:
+    """Moves marks apart that would hide each other."""
+    points = 6 * (styles.index(style) - (len(styles) - 1) / 2)
+    return offset_copy(axes.transData, axes.get_figure(root=True), points, units="points")
+
+
+def _look(series: Series, chart: Chart) -> dict[str, Any]:
     style, marker = series.style, _MARKERS[series.style % len(_MARKERS)]
     colour = _COLOURS[style % len(_COLOURS)]
-    look: dict[str, Any] = {
+    return {
         "color": colour,
         "marker": marker,
         "markersize": (7.5 if marker == "*" else 4.5) / (1 if len(series.marks) < 40 else 2),
@@ -186,9 +149,12 @@ def _draw_series(
         "linewidth": 1.1,
         "linestyle": "none" if chart.categories else (0, _DASHES[style % len(_DASHES)]),
     }
-    shifted = offset_copy(axes.transData, axes.get_figure(root=True), shift, units="points")
-    zeros = [mark.x for mark in series.marks if scale and not mark.mean]
-    marks = [Mark(m.x, math.nan, None, None) if m.x in zeros else m for m in series.marks]
+
+
+def _draw_series(
+    axes: Axes, series: Series, look: dict[str, Any], place: Transform, scale: BlockingScale | None
+) -> Any:
+    marks = [m if m.mean or not scale else Mark(m.x, math.nan, None, None) for m in series.marks]
     [line] = axes.plot([mark.x for mark in marks], [mark.mean for mark in marks], **look)
     drawn = [line]
     floor = scale.floor if scale else -math.inf
@@ -198,12 +164,9 @@ def _draw_series(
     caps = [(x, end) for x, *ends in bars for end in ends if end >= floor]
     for points, stroke in ((stems, "-"), (caps, "_")) if bars else ():
         xs, ys = [x for x, _ in points], [y for _, y in points]
-        drawn += axes.plot(xs, ys, stroke, color=colour, lw=0.8, ms=5, mew=0.8, zorder=1.9)
-    for artist in drawn if chart.categories else ():
-        artist.set_transform(shifted)
-    if scale and zeros:
-        look |= {"linestyle": "none", "transform": shifted, "clip_on": False}
-        axes.plot(zeros, [scale.zero] * len(zeros), **look)
+        drawn += axes.plot(xs, ys, stroke, color=look["color"], lw=0.8, ms=5, mew=0.8, zorder=1.9)
+    for artist in drawn:
+        artist.set_transform(place)  # only now, so that the axes have scaled to the data
     return line
 
 
