@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -20,7 +21,7 @@ from emulator.text import printable
 
 # Okabe and Ito's colours for colour-blind readers, with wine in place of their yellow.
 _COLOURS = ("#000000", "#E69F00", "#56B4E9", "#D55E00", "#CC79A7", "#009E73", "#0072B2", "#882255")
-_MARKERS = "os^DvPX*<>p"
+_MARKERS = "os^DvP*X<>p"
 _DASHES = ((), (5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (3, 3), (9, 2), (), (4, 1.2, 1, 1.2, 1, 1.2))
 _GREY = "#8a8a8a"
 _WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei")
@@ -68,7 +69,7 @@ def draw(chart: Chart) -> Figure:
     count = len(chart.panels)
     columns = count if count <= 3 else 2 if count == 4 else 4 if count in (7, 8) else 3
     rows = math.ceil(count / columns)
-    width, height = (6.0, 3.7) if count == 1 else (max(6.4, 2.6 * columns), 0.4 + 2.5 * rows)
+    width, height = (6.0, 4.0) if count == 1 else (max(6.4, 2.6 * columns), 0.4 + 2.5 * rows)
     figure = Figure((width, height), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False).flat)
     for spare in grid[count:]:
@@ -214,9 +215,13 @@ def _draw_x_axis(axes: Axes, chart: Chart, inches: float) -> None:
 def _draw_legend(figure: Figure, entries: dict[str, Any], width: float, height: float) -> None:
     """Below the panels, where it can hide nothing. The figure grows to make room."""
     names = [_wrapped(name, 60) for name in entries]
-    longest = max(len(line) for name in names for line in name.splitlines() or [""])
-    fitting = max(1, int(width * _LEGEND_CHARACTERS_PER_INCH / (longest + 7)))
-    rows = math.ceil(len(names) / fitting)
+    lengths = [max(map(len, name.splitlines() or [""])) + 7 for name in names]  # with the key
+
+    def fits(rows: int) -> bool:
+        columns = np.array_split(lengths, math.ceil(len(names) / rows))
+        return bool(sum(map(max, columns)) <= width * _LEGEND_CHARACTERS_PER_INCH)
+
+    rows = next(filter(fits, range(1, len(names))), len(names))
     figure.set_figheight(height + 0.19 * rows * (1 + max(name.count("\n") for name in names)))
     legend = figure.legend(
         list(entries.values()),

@@ -47,7 +47,7 @@ class BlockingScale:
         if decades < 1:
             locator = ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
             return [float(tick) for tick in locator.tick_values(self.floor, self.top)]
-        return self._steps((1, 2, 5) if decades < 3 else (1,))
+        return self._steps((1, 2, 5) if decades < 3.6 else (1,))
 
     def _steps(self, multiples: Iterable[int]) -> list[float]:
         powers = range(math.floor(math.log10(self.floor)), 1)
