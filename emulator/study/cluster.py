@@ -71,4 +71,6 @@ def _unpickled(call: bytes) -> Any:
 
 
 def _lost(error: BaseException) -> Failure:
-    return Failure(f"the cluster could not finish it ({type(error).__name__}: {error})")
+    # Dask's own message names the task, which would make one cause look like many.
+    reason = getattr(error, "reason", None) or type(error).__name__
+    return Failure(f"the cluster could not finish it ({reason})")
