@@ -119,13 +119,14 @@ class Runner:
     def _first_runs(self) -> list[tuple[Point, int]]:
         """One run for each piece of compiled code, and then the rest.
 
-        So the workers compile different code at the start, and find it ready afterwards.
+        So the workers compile different code at the start, and find it ready afterwards. The
+        last go first, since baselines are listed first and are cheap enough to fill the gaps.
         """
         families: dict[object, list[tuple[Point, int]]] = {}
         for point, wanted in self._wanted.items():
             families.setdefault(point.family, []).extend((point, n) for n in range(wanted))
-        leaders = [runs[0] for runs in families.values()]
-        return leaders + [run for runs in families.values() for run in runs[1:]]
+        ordered = list(families.values())[::-1]
+        return [runs[0] for runs in ordered] + [run for runs in ordered for run in runs[1:]]
 
     def _request(self, point: Point, replication: int) -> None:
         key = point.key(replication)
