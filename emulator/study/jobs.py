@@ -180,4 +180,5 @@ def _fresh_start(job: Job, mirror: Path | None, seed: int) -> Iterator[None]:
         yield
     finally:
         sys.path[:] = usual_path
-        forget_users_modules(sys.modules.keys() - loaded)
+        if job.code or any(file.setting == "algorithm" for file in job.files):
+            forget_users_modules(sys.modules.keys() - loaded)

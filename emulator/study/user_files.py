@@ -79,7 +79,12 @@ def _users_search_path() -> list[Path]:
 @functools.cache
 def _libraries() -> list[Path]:
     homes = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    return [PACKAGE, *(Path(home).resolve() for home in homes)]
+    # Clusters' module systems put installed packages on the path from anywhere.
+    entries = (Path(entry).resolve() for entry in sys.path)
+    others = [
+        at for at in entries if any(at.glob("*.dist-info")) and not Path.cwd().is_relative_to(at)
+    ]
+    return [PACKAGE, *others, *(Path(home).resolve() for home in homes)]
 
 
 @functools.cache

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from emulator import InputError, link_cost, sweep
-from emulator.study import fingerprint, jobs, points, store
+from emulator.study import fingerprint, jobs, points, store, user_files
 from tests.support.studies import SMALL
 
 
@@ -80,6 +80,16 @@ def test_a_function_counts_by_its_code_and_the_values_it_uses(runs):
     other_code = link_cost(lambda network, request: 1 - network.load / 2)
     algorithms = priced(1), priced(1), priced(2), other_code
     assert [runs(algorithm=algorithm) for algorithm in algorithms] == [2, 0, 2, 2]
+
+
+def test_a_library_on_the_path_is_not_taken_for_the_user_s_code(tmp_path, monkeypatch):
+    for name in ("libs/big.py", "libs/big-1.dist-info/METADATA", "mine/small.py"):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).touch()
+    for folder in ("libs", "mine"):
+        monkeypatch.syspath_prepend(tmp_path / folder)
+    monkeypatch.setattr(user_files, "_libraries", user_files._libraries.__wrapped__)
+    assert list(user_files.companions(["big", "small"], tmp_path)) == [tmp_path / "mine/small.py"]
 
 
 def test_a_file_edited_during_a_study_does_not_reach_it(tmp_path):
