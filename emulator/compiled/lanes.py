@@ -110,6 +110,17 @@ def _store(code: _Emitter) -> Any:
     return code.context.get_dummy_value()
 
 
+def _look_up(code: _Emitter) -> Any:
+    builder = code.builder
+    entries = code.context.make_array(code.kinds[3])(code.context, builder, code.values[3]).data
+    keys = builder.bitcast(code.address(), ir.IntType(16).as_pointer())
+    vector = ir.Constant(_DOUBLES, ir.Undefined)
+    for lane in map(ir.IntType(32), range(LANES)):
+        key = builder.zext(builder.load(builder.gep(keys, [lane])), ir.IntType(64))
+        vector = builder.insert_element(vector, builder.load(builder.gep(entries, [key])), lane)
+    return vector
+
+
 def _at_least(code: _Emitter) -> Any:
     needed = code.repeated(code.number(3, code.kinds[0].dtype))
     return code.mask(code.builder.icmp_signed(">=", code.band(), needed))
@@ -148,6 +159,11 @@ load = cast(Callable[[Table, int, int], Lanes], _operation(_LANES, 3, _load))
 """load(table, row, band)"""
 store = cast(Callable[[Table, int, int, "Lanes | float"], None], _operation(types.none, 4, _store))
 """store(table, row, band, values)"""
+look_up = cast(
+    Callable[[NDArray[np.int16], int, int, NDArray[np.float64]], Lanes],
+    _operation(_LANES, 4, _look_up),
+)
+"""look_up(table, row, band, entries): the entries at the positions that the band holds."""
 at_least = cast(Callable[[Table, int, int, int], int], _operation(types.int64, 4, _at_least))
 """at_least(table, row, band, number): the mask of the integers that reach `number`."""
 where = cast(

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel
+from emulator.compiled.jit import inline, kernel, signed
 from emulator.compiled.lanes import (
     LANES,
     Lanes,
     aligned_zeros,
     at_least,
     load,
+    look_up,
     lowest,
     maximum,
     minimum,
@@ -30,30 +31,41 @@ from emulator.routing.shadow_learning import (
     DISTANCE,
     PARTNERS,
     SIZE,
-    SIZE_SQUARED,
     Demand,
     Links,
     build_demand,
     build_links,
+    freedom,
     learn,
+    variety,
 )
 
-_CONVEXITY = 0.6
-_PARTNER_CONVEXITY = 1.0
-_LOOSE_FIT = 0.75
-_TILT = 0.25
-_TILT_BY_SIZE = 0.3
-_LENGTH_BONUS = 0.1
-_SIZE_BONUS = 0.14
+_PRESSURE = 0.87
+_JOINING, _JOINING_BEND = 0.92, 0.75
+_OPENING = 0.31
+_TILT, _TILT_BY_SIZE = 0.19, 0.4
+_LENGTH_BONUS, _SIZE_BONUS = 0.21, 0.14
 
 
 class _Quotes(NamedTuple):
-    """One request's costs, worked out once because the search reads each several times."""
+    """Scratch space for one request, in which nothing is remembered."""
 
-    costs: NDArray[np.float64]  # [pool, wavelength]
+    prices: NDArray[np.float64]  # by pool: of one slot, at this moment
+    values: NDArray[np.float64]  # [pool, wavelength]: of the free slots
+    costs: NDArray[np.float64]  # [pool, wavelength]; the search reads each several times
 
     def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
         return load(self.costs, pool, band)
+
+
+class _Request(NamedTuple):
+    """The figures that are the same on every link."""
+
+    slots: int
+    opening: float  # these three give the cost of the slots left over
+    joining: float
+    bend: float
+    slope: float
 
 
 class Shadow(NamedTuple):
@@ -66,21 +78,24 @@ class Shadow(NamedTuple):
         learn(self.demand, self.links, network, source, target, slots)
 
     def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
-        own, onward, tilt = _parts(self, network, pool, band, slots)
-        return where(at_least(network.free, pool, band, slots), (own + onward) * tilt, math.inf)
+        _appraise(self, network, pool)
+        for rank in range(PARTNERS):
+            _appraise(self, network, signed(self.links.partner[pool, rank]))
+        return _charges(self, network, pool, band, _weigh(self, network, slots))[3]
 
     def choose(
         self, network: Network, search: Search, source: int, target: int, slots: int
     ) -> Choice:
-        least = spread(math.inf)
         for pool in range(len(network.used)):
-            for band in range(network.bands):
-                costs = self.cost(network, pool, band, slots)
+            _appraise(self, network, pool)
+        request, least = _weigh(self, network, slots), spread(slots)
+        for band in range(network.bands):
+            for pool in range(len(network.used)):
+                costs = _charges(self, network, pool, band, request)[3]
                 store(self.quotes.costs, pool, band, costs)
                 least = minimum(least, costs)
-        floor = lowest(minimum(least, slots))
-        choice = cheapest(self.quotes, network, search, source, target, slots, floor)
-        worth = _worth(self.demand.means, int(network.distance[source, target]), slots)
+        choice = cheapest(self.quotes, network, search, source, target, slots, lowest(least))
+        worth = _worth(self.demand.means, signed(network.distance[source, target]), slots)
         if choice.verdict == ROUTED and choice.score > worth:
             return Choice(DECLINED, choice.wavelength, choice.hops, choice.score)
         return choice
@@ -91,7 +106,7 @@ class Shadow(NamedTuple):
 
     def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> dict[str, float]:
         own, onward, tilt, cost = _explain(self, network, pool, wavelength, slots)
-        link = {"fill": float(self.links.fill[pool]), "slot price": float(self.links.price[pool])}
+        link = {"fill": float(self.links.fill[pool]), "slot price": float(self.quotes.prices[pool])}
         parts = {"own": own, "onward": onward, "tilt": tilt} if cost < math.inf else {}
         return link | parts | {"cost": cost}
 
@@ -99,7 +114,9 @@ class Shadow(NamedTuple):
 def build_shadow(network: Network) -> Shadow:
     columns = network.bands * LANES
     height = (np.arange(columns)[np.newaxis] + 0.5) / network.wavelengths - 0.5
-    quotes = _Quotes(aligned_zeros(len(network.used), columns, np.float64))
+    pools = len(network.used)
+    values, costs = (aligned_zeros(pools, columns, np.float64) for _ in range(2))
+    quotes = _Quotes(np.zeros(pools), values, costs)
     return Shadow(build_demand(network), build_links(network), height, quotes)
 
 
@@ -111,32 +128,56 @@ def _worth(means: NDArray[np.float64], distance: int, slots: int) -> float:
 
 
 @inline
-def _parts(
-    shadow: Shadow, network: Network, pool: int, band: int, slots: int
-) -> tuple[Lanes, Lanes, Lanes]:
-    """The loss on this link, the loss on its partners, and the factor for the wavelength."""
-    links, means, per_slot = shadow.links, shadow.demand.means, 1 / network.slots
-    lumpiness = min(means[SIZE_SQUARED] / means[SIZE] * per_slot, 0.7)
-    variety = math.sqrt(max(0.0, means[SIZE_SQUARED] - means[SIZE] ** 2)) * per_slot
-    before = load(network.free, pool, band)
-    after = before - slots
+def _weigh(shadow: Shadow, network: Network, slots: int) -> _Request:
+    means, frame = shadow.demand.means, network.slots
+    weight = variety(shadow.demand, network) * freedom(network)
+    return _Request(
+        slots,
+        _OPENING * weight * slots / frame,
+        _JOINING * weight,
+        -_JOINING_BEND * weight / frame,
+        _TILT - _TILT_BY_SIZE * (slots - means[SIZE]) / frame,
+    )
 
-    bend = _CONVEXITY * lumpiness
-    lost = ((before + after) * (bend * per_slot) + (1 - bend)) * slots
+
+@inline
+def _appraise(shadow: Shadow, network: Network, pool: int) -> None:
+    """Note a link's slot price, which is higher when it is fuller than usual, and its values."""
+    links, quotes = shadow.links, shadow.quotes
+    excess = (network.used[pool] - links.mean_used[pool]) / (links.lit[pool] * network.slots)
+    quotes.prices[pool] = links.price[pool] * (1 + _PRESSURE * freedom(network) * excess)
+    value = shadow.demand.value[network.slots :]
+    for band in range(network.bands):
+        store(quotes.values, pool, band, look_up(network.free, pool, band, value))
+
+
+@inline
+def _charges(
+    shadow: Shadow, network: Network, pool: int, band: int, request: _Request
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The loss on this link, that on its partners, the wavelength's factor, and the cost."""
+    links, quotes, slots = shadow.links, shadow.quotes, request.slots
+    before = load(quotes.values, pool, band)
+    after = look_up(network.free, pool, band, shadow.demand.value[network.slots - slots :])
+
+    # Where sizes vary, a loose fit spoils a gap that a later request would have filled better.
+    left = load(network.free, pool, band) - slots
     unused = at_least(network.free, pool, band, network.slots)
-    own = (lost + where(unused, 0.0, after * (_LOOSE_FIT * variety))) * links.price[pool]
+    scrap = left * where(unused, request.opening, left * request.bend + request.joining)
+    own = (before - after + scrap) * quotes.prices[pool]
 
-    bend = _PARTNER_CONVEXITY * lumpiness
+    # Traffic that crosses two links can use only the smaller of their gaps.
     onward = spread(0.0)
     for rank in range(PARTNERS):
-        through = minimum(
-            before, maximum(load(network.free, links.partner[pool, rank], band), after)
-        )
-        lost = ((through + after) * (bend * per_slot) + (1 - bend)) * (through - after)
-        onward = onward + lost * links.partner_price[pool, rank]
+        other = links.partner[pool, rank]
+        lost = minimum(before, maximum(load(quotes.values, other, band), after)) - after
+        onward = onward + lost * (links.reliance[pool, rank] * quotes.prices[other])
 
-    slope = _TILT - _TILT_BY_SIZE * (slots - means[SIZE]) * per_slot
-    return own, onward, load(shadow.height, 0, band) * slope + 1.0
+    # Small requests gather on the low wavelengths, which keeps the high ones whole.
+    tilt = load(shadow.height, 0, band) * request.slope + 1.0
+
+    fits = at_least(network.free, pool, band, slots)
+    return own, onward, tilt, where(fits, (own + onward) * tilt, math.inf)
 
 
 @kernel
@@ -144,10 +185,11 @@ def _explain(
     shadow: Shadow, network: Network, pool: int, wavelength: int, slots: int
 ) -> tuple[float, float, float, float]:
     band, lane = wavelength // LANES, 1 << wavelength % LANES
-    own, onward, tilt = _parts(shadow, network, pool, band, slots)
+    cost = shadow.cost(network, pool, band, slots)
+    own, onward, tilt, _ = _charges(shadow, network, pool, band, _weigh(shadow, network, slots))
     return (
         lowest(where(lane, own, math.inf)),
         lowest(where(lane, onward, math.inf)),
         lowest(where(lane, tilt, math.inf)),
-        lowest(where(lane, shadow.cost(network, pool, band, slots), math.inf)),
+        lowest(where(lane, cost, math.inf)),
     )

@@ -1,8 +1,10 @@
 """What `shadow` learns from past requests and from the network's state: a price for each link.
 
+A *gap* is the number of free slots on one wavelength of one link.
 The constants were fitted as docs/shadow.md describes.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,13 +19,14 @@ _REVIEW_EVERY = 32  # requests
 _MEMORY = 256  # reviews
 _SIZES_EVERY = 8192  # requests
 
-_SCALE = 1.5
-_STEEPNESS = 0.9
-_TRUNKING = 0.6
-_SPILL = 0.25
-_SATURATION = 0.7
-_CROWDING = 0.5
-_PARTNER_WEIGHT = 0.4
+_USABLE_WEIGHT = 0.53  # in a gap's value; the rest is its plain number of slots
+_OWN_FILL = 0.41  # the weight of a link's own fill; the rest is the whole network's
+_SCALE, _SCALE_GROWTH = 0.39, 0.4
+_STEEPNESS, _STEEPNESS_GROWTH = 1.33, 0.47
+_SCALE_BY_VARIETY = 1.15
+_MOST_SCARCITY = 0.61
+_CROWDING = 1.37
+_PARTNER_WEIGHT = 0.39
 _LEAST_PRICE = 1e-6  # so that an idle network routes by hops
 
 Floats = NDArray[np.float64]
@@ -38,7 +41,8 @@ class Demand(NamedTuple):
     seen: NDArray[np.int64]  # one number
     means: Floats
     sizes: Floats  # by β: a fading count
-    usable: Floats  # by free slots: how many such requests would fill, as a share of a frame's
+    usable: Floats  # by gap: what such requests would fill of it, as a share of a frame's
+    value: Floats  # by T + gap, in slots; the first T entries let a request overdraw a gap
 
 
 class Links(NamedTuple):
@@ -52,12 +56,18 @@ class Links(NamedTuple):
     price: Floats  # of one slot, in slots of future traffic
     partner: NDArray[np.uint32]  # [pool, rank]: the links that its traffic most often goes on by
     shared: Floats  # [pool, rank]: Σ β that crosses both
-    partner_price: Floats  # [pool, rank]: the part of the partner's price that rests on this link
+    reliance: Floats  # [pool, rank]: the share of the partner's price that rests on this link
 
 
 def build_demand(network: Network) -> Demand:
-    sizes = np.zeros(network.slots + 1)
-    return Demand(np.zeros(1, np.int64), np.ones(3), sizes, sizes.copy())
+    gaps = np.arange(network.slots + 1.0)
+    return Demand(
+        seen=np.zeros(1, np.int64),
+        means=np.ones(3),
+        sizes=np.zeros(len(gaps)),
+        usable=gaps / network.slots,
+        value=np.pad(gaps, (network.slots, 0)),
+    )
 
 
 def build_links(network: Network) -> Links:
@@ -71,8 +81,21 @@ def build_links(network: Network) -> Links:
         price=np.full(pools, _LEAST_PRICE),
         partner=np.zeros((pools, PARTNERS), np.uint32),
         shared=np.zeros((pools, PARTNERS)),
-        partner_price=np.zeros((pools, PARTNERS)),
+        reliance=np.zeros((pools, PARTNERS)),
     )
+
+
+@inline
+def variety(demand: Demand, network: Network) -> float:
+    """The standard deviation of the requests' sizes, in frames."""
+    variance = demand.means[SIZE_SQUARED] - demand.means[SIZE] ** 2
+    return math.sqrt(max(0.0, variance)) / network.slots
+
+
+@inline
+def freedom(network: Network) -> float:
+    """Fades the finer terms where there are few wavelengths: they would only cause detours."""
+    return 1 - 1 / network.wavelengths
 
 
 @inline
@@ -88,7 +111,7 @@ def learn(
     means[DISTANCE] += step * (network.distance[source, target] - means[DISTANCE])
     demand.sizes[slots] += 1
     if seen & (seen - 1) == 0 or seen % _SIZES_EVERY == 0:
-        _review_sizes(demand)
+        _review_sizes(demand, network.slots)
     _follow_shortest_path(links, network, source, target, slots)
     if seen % _REVIEW_EVERY == 0:
         # A short memory at first, to forget the empty network.
@@ -96,30 +119,31 @@ def learn(
 
 
 @inline
-def _review_sizes(demand: Demand) -> None:
+def _review_sizes(demand: Demand, frame: int) -> None:
     """Work out the slots that arrivals would fill in each gap, up to the first that is too big."""
     sizes, usable = demand.sizes, demand.usable
     total = 0.0
-    for size in range(len(sizes)):
+    for size in range(frame + 1):
         total += sizes[size]
-    for gap in range(len(sizes)):
+    for gap in range(frame + 1):
         filled = 0.0
         for size in range(1, gap + 1):
             filled += sizes[size] * (size + usable[gap - size])
         usable[gap] = filled / total
-    for gap in range(len(sizes)):
-        usable[gap] /= usable[len(sizes) - 1]
+    for gap in range(frame + 1):
+        usable[gap] /= usable[frame]
+        demand.value[frame + gap] = gap + _USABLE_WEIGHT * (frame * usable[gap] - gap)
         sizes[gap] /= 2
 
 
 @inline
 def _cheapest_step(links: Links, network: Network, node: int, target: int) -> int:
     """The fibre with the lowest price, among those that lead nearer to the target."""
-    best, least = 0, np.inf
+    best, least = 0, math.inf
     for port in range(network.first_port[node], network.first_port[node + 1]):
         fibre = signed(network.fibre_out[port])
         nearer = network.distance[target, network.neighbour[port]] < network.distance[target, node]
-        price = links.price[fibre >> network.pool_shift] if nearer else np.inf
+        price = links.price[fibre >> network.pool_shift] if nearer else math.inf
         if price < least:
             best, least = fibre, price
     return best
@@ -158,7 +182,7 @@ def _count_shared(links: Links, pool: int, other: int, slots: int) -> None:
             weakest = rank
     if links.shared[pool, weakest] < slots:
         links.partner[pool, weakest] = other
-        links.partner_price[pool, weakest] = 0.0
+        links.reliance[pool, weakest] = 0.0
     links.shared[pool, weakest] = abs(links.shared[pool, weakest] - slots)
 
 
@@ -175,19 +199,27 @@ def _review_links(demand: Demand, links: Links, network: Network, step: float) -
         mean_fill += links.fill[pool] / pools
 
     per_wavelength = network.slots * demand.means[SIZE] / demand.means[SIZE_SQUARED]
+    scale = _SCALE * math.exp(_SCALE_BY_VARIETY * variety(demand, network))
     for pool in range(pools):
-        fill = max(0.0, links.fill[pool] + _SPILL * (mean_fill - links.fill[pool]))
-        circuits = links.lit[pool] * per_wavelength
-        scarcity = _SCALE * fill ** (_STEEPNESS * circuits**_TRUNKING)
+        fill = mean_fill + _OWN_FILL * freedom(network) * (links.fill[pool] - mean_fill)
         surplus = (links.surplus[pool] + 1) / (links.offered[pool] + 1)
-        links.price[pool] = _LEAST_PRICE + surplus * scarcity / (1 + _SATURATION * scarcity)
+        scarcity = _scarcity(max(0.0, fill), links.lit[pool] * per_wavelength, scale)
+        links.price[pool] = _LEAST_PRICE + surplus * scarcity
 
     for pool in range(pools):
         for rank in range(PARTNERS):
             other = links.partner[pool, rank]
             share = links.shared[pool, rank] / (links.offered[other] + 1)
-            links.partner_price[pool, rank] = _PARTNER_WEIGHT * share**0.5 * links.price[other]
+            links.reliance[pool, rank] = _PARTNER_WEIGHT * freedom(network) * math.sqrt(share)
             links.shared[pool, rank] *= 1 - step
     for pool in range(pools):
         links.offered[pool] *= 1 - step
         links.surplus[pool] *= 1 - step
+
+
+@inline
+def _scarcity(fill: float, circuits: float, scale: float) -> float:
+    """The traffic lost for each slot taken. As in Erlang's formula, big links can run fuller."""
+    when_full = scale * circuits**_SCALE_GROWTH
+    scarcity: float = when_full * fill ** (_STEEPNESS * circuits**_STEEPNESS_GROWTH)
+    return min(scarcity, _MOST_SCARCITY)
