@@ -40,11 +40,11 @@ from emulator.routing.shadow_learning import (
     variety,
 )
 
-_PRESSURE = 0.87
-_JOINING, _JOINING_BEND = 0.92, 0.75
-_OPENING = 0.31
-_TILT, _TILT_BY_SIZE = 0.19, 0.4
-_LENGTH_BONUS, _SIZE_BONUS = 0.21, 0.14
+_PRESSURE = 0.88  # below 1, so that no price is negative
+_JOINING = 1.2
+_OPENING = -0.63  # a rebate, too small ever to make a cost negative
+_TILT, _TILT_BY_SIZE = 0.16, 0.22
+_LENGTH_BONUS, _SIZE_BONUS = 0.2, 0.11
 
 
 class _Quotes(NamedTuple):
@@ -135,7 +135,7 @@ def _weigh(shadow: Shadow, network: Network, slots: int) -> _Request:
         slots,
         _OPENING * weight * slots / frame,
         _JOINING * weight,
-        -_JOINING_BEND * weight / frame,
+        -_JOINING * weight / frame,
         _TILT - _TILT_BY_SIZE * (slots - means[SIZE]) / frame,
     )
 

@@ -19,14 +19,15 @@ _REVIEW_EVERY = 32  # requests
 _MEMORY = 256  # reviews
 _SIZES_EVERY = 8192  # requests
 
-_USABLE_WEIGHT = 0.53  # in a gap's value; the rest is its plain number of slots
-_OWN_FILL = 0.41  # the weight of a link's own fill; the rest is the whole network's
-_SCALE, _SCALE_GROWTH = 0.39, 0.4
-_STEEPNESS, _STEEPNESS_GROWTH = 1.33, 0.47
-_SCALE_BY_VARIETY = 1.15
-_MOST_SCARCITY = 0.61
-_CROWDING = 1.37
-_PARTNER_WEIGHT = 0.39
+_USABLE_WEIGHT = 0.51  # in a gap's value; the rest is its plain number of slots
+_OWN_FILL = 0.51  # the weight of a link's own fill; the rest is the whole network's
+_SCALE, _SCALE_GROWTH = 0.22, 0.59
+_STEEPNESS, _STEEPNESS_GROWTH = 1.38, 0.44
+_SCALE_BY_VARIETY = 1.28
+_MOST_SCARCITY = 0.66  # below 1, so that an overloaded link still takes its own traffic
+_OVERLAP = 0.77
+_CROWDING = 1.14
+_PARTNER_WEIGHT = 0.4
 _LEAST_PRICE = 1e-6  # so that an idle network routes by hops
 
 Floats = NDArray[np.float64]
@@ -204,7 +205,8 @@ def _review_links(demand: Demand, links: Links, network: Network, step: float) -
         fill = mean_fill + _OWN_FILL * freedom(network) * (links.fill[pool] - mean_fill)
         surplus = (links.surplus[pool] + 1) / (links.offered[pool] + 1)
         scarcity = _scarcity(max(0.0, fill), links.lit[pool] * per_wavelength, scale)
-        links.price[pool] = _LEAST_PRICE + surplus * scarcity
+        discount = 1 - _OVERLAP * _overlap(links, pool)
+        links.price[pool] = _LEAST_PRICE + scarcity * surplus * discount
 
     for pool in range(pools):
         for rank in range(PARTNERS):
@@ -223,3 +225,12 @@ def _scarcity(fill: float, circuits: float, scale: float) -> float:
     when_full = scale * circuits**_SCALE_GROWTH
     scarcity: float = when_full * fill ** (_STEEPNESS * circuits**_STEEPNESS_GROWTH)
     return min(scarcity, _MOST_SCARCITY)
+
+
+@inline
+def _overlap(links: Links, pool: int) -> float:
+    """The chance that two paths on this link share the next too, so that one loss counts twice."""
+    chance = 0.0
+    for rank in range(PARTNERS):
+        chance += (links.shared[pool, rank] / (links.offered[pool] + 1)) ** 2
+    return chance / 2  # a link has two ends

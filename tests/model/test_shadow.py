@@ -155,11 +155,12 @@ def test_it_beats_asp_without_starving_long_or_large_requests(least_cut, changes
         {"load": 60},
         {"load": 60, "slots": 1024},
         {"topology": "ring:400", "load": 1, "requests": 2000},
+        {"topology": "ring:60", "load": 60},
         {"topology": LINK, "wavelengths": 100, "slots": 1, "load": 130},
         {"topology": LINK, "wavelengths": 1, "load": 1},
         {"topology": "ring:5", "wavelengths": 1, "slots": 1, "load": 0.5},
     ],
-    ids=["light", "fine slots", "long routes", "overloaded link", "one wavelength", "one circuit"],
+    ids=str,
 )
 def test_it_is_not_much_worse_than_asp_where_there_is_little_to_gain(changes):
     shadow, asp = with_asp(**changes)
