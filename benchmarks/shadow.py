@@ -1,6 +1,6 @@
 """`shadow` against `asp` on the same requests, as the Markdown tables of docs/shadow.md.
 
-None of these seeds was used in tuning, and of these networks only usnet24 was.
+The constants were fitted on none of these seeds, and of these networks only on usnet24.
 """
 
 from statistics import fmean
@@ -15,13 +15,13 @@ _PAPER_LOADS = (160, 200, 400)
 
 def _case(topology: Any, wavelengths: int, slots: int, load: float, **more: Any) -> Scenario:
     return Scenario(
-        topology=topology, wavelengths=wavelengths, slots=slots, load=load, requests=60_000, **more
+        topology=topology, wavelengths=wavelengths, slots=slots, load=load, requests=100_000, **more
     )
 
 
 _HOT_SPOT = {(a, b): 1 + 9 * (0 in (a, b)) for a in range(16) for b in range(16) if a != b}
 
-# Each load is a round one at which asp blocks about 10%.
+# Each load is a round one at which asp blocks 8% to 11%.
 _OTHERS = {
     "cost239": _case("cost239", 16, 16, 330),
     "torus:5x5": _case("torus:5x5", 8, 32, 160),

@@ -35,16 +35,19 @@ from emulator.routing.shadow_learning import (
     Links,
     build_demand,
     build_links,
+    deviation,
     freedom,
     learn,
-    variety,
+    skew,
 )
 
 _PRESSURE = 0.88  # below 1, so that no price is negative
 _JOINING = 1.2
 _OPENING = -0.63  # a rebate, too small ever to make a cost negative
+_FADE_BY_SKEW = 5.0
 _TILT, _TILT_BY_SIZE = 0.16, 0.22
 _LENGTH_BONUS, _SIZE_BONUS = 0.2, 0.11
+_SKEW_BONUS = 0.5
 
 
 class _Quotes(NamedTuple):
@@ -124,13 +127,15 @@ def build_shadow(network: Network) -> Shadow:
 def _worth(means: NDArray[np.float64], distance: int, slots: int) -> float:
     """What a request brings: its slots, and a little more if it is long or large."""
     length, size = distance / means[DISTANCE], slots / means[SIZE]
-    return float(slots * length**_LENGTH_BONUS * size**_SIZE_BONUS)
+    # A tiny request that opens a wavelength pays for all the tiny ones that will share it.
+    allowance = _SKEW_BONUS * skew(means) * means[SIZE]
+    return float((slots * size**_SIZE_BONUS + allowance) * length**_LENGTH_BONUS)
 
 
 @inline
 def _weigh(shadow: Shadow, network: Network, slots: int) -> _Request:
     means, frame = shadow.demand.means, network.slots
-    weight = variety(shadow.demand, network) * freedom(network)
+    weight = deviation(means) / frame * freedom(network) / (1 + _FADE_BY_SKEW * skew(means))
     return _Request(
         slots,
         _OPENING * weight * slots / frame,

@@ -23,11 +23,12 @@ _USABLE_WEIGHT = 0.51  # in a gap's value; the rest is its plain number of slots
 _OWN_FILL = 0.51  # the weight of a link's own fill; the rest is the whole network's
 _SCALE, _SCALE_GROWTH = 0.22, 0.59
 _STEEPNESS, _STEEPNESS_GROWTH = 1.38, 0.44
-_SCALE_BY_VARIETY = 1.28
+_SCALE_BY_DEVIATION = 1.28
 _MOST_SCARCITY = 0.66  # below 1, so that an overloaded link still takes its own traffic
 _OVERLAP = 0.77
 _CROWDING = 1.14
 _PARTNER_WEIGHT = 0.4
+_EVEN_SPREAD = 0.6  # no even range of sizes has a greater deviation ÷ mean
 _LEAST_PRICE = 1e-6  # so that an idle network routes by hops
 
 Floats = NDArray[np.float64]
@@ -87,10 +88,15 @@ def build_links(network: Network) -> Links:
 
 
 @inline
-def variety(demand: Demand, network: Network) -> float:
-    """The standard deviation of the requests' sizes, in frames."""
-    variance = demand.means[SIZE_SQUARED] - demand.means[SIZE] ** 2
-    return math.sqrt(max(0.0, variance)) / network.slots
+def deviation(means: Floats) -> float:
+    """The standard deviation of the requests' sizes."""
+    return math.sqrt(max(0.0, means[SIZE_SQUARED] - means[SIZE] ** 2))
+
+
+@inline
+def skew(means: Floats) -> float:
+    """Above 0 for a mix of many small requests and a few large ones."""
+    return max(0.0, float(deviation(means) / means[SIZE]) - _EVEN_SPREAD)
 
 
 @inline
@@ -200,7 +206,7 @@ def _review_links(demand: Demand, links: Links, network: Network, step: float) -
         mean_fill += links.fill[pool] / pools
 
     per_wavelength = network.slots * demand.means[SIZE] / demand.means[SIZE_SQUARED]
-    scale = _SCALE * math.exp(_SCALE_BY_VARIETY * variety(demand, network))
+    scale = _SCALE * math.exp(_SCALE_BY_DEVIATION * deviation(demand.means) / network.slots)
     for pool in range(pools):
         fill = mean_fill + _OWN_FILL * freedom(network) * (links.fill[pool] - mean_fill)
         surplus = (links.surplus[pool] + 1) / (links.offered[pool] + 1)

@@ -149,6 +149,12 @@ def test_it_beats_asp_without_starving_long_or_large_requests(least_cut, changes
     assert shadow.mean_accepted_slots >= asp.mean_accepted_slots
 
 
+def test_it_does_not_starve_tiny_requests_among_large_ones():
+    shadow, asp = with_asp(topology="nsfnet14", slots=64, bandwidth=[1, 4, 16, 64], load=300)
+    assert shadow.bandwidth_blocking_ratio < 0.92 * asp.bandwidth_blocking_ratio
+    assert shadow.blocking_probability < asp.blocking_probability
+
+
 @pytest.mark.parametrize(
     "changes",
     [
