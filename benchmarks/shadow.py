@@ -15,7 +15,7 @@ _PAPER_LOADS = (160, 200, 400)
 
 def _case(topology: Any, wavelengths: int, slots: int, load: float, **more: Any) -> Scenario:
     return Scenario(
-        topology=topology, wavelengths=wavelengths, slots=slots, load=load, requests=100_000, **more
+        topology=topology, wavelengths=wavelengths, slots=slots, load=load, requests=80_000, **more
     )
 
 
@@ -29,6 +29,7 @@ _OTHERS = {
     "mesh:100": _case("mesh:100,seed=2", 12, 8, 200),
     "grid:3x6": _case("grid:3x6", 40, 4, 350),
     "ring:12": _case("ring:12", 16, 16, 63),
+    "grid:2x24": _case("grid:2x24", 16, 16, 82),
     "mesh:30": _case("mesh:30,seed=5", 32, 1, 280),
     "mesh:20, simplex": _case("mesh:20,seed=4", 16, 16, 410, simplex=True),
     "torus:4x4, hot spot": _case("torus:4x4", 16, 16, 180, traffic=_HOT_SPOT),

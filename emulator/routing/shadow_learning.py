@@ -26,6 +26,8 @@ _STEEPNESS, _STEEPNESS_GROWTH = 1.38, 0.44
 _SCALE_BY_DEVIATION = 1.28
 _MOST_SCARCITY = 0.66  # below 1, so that an overloaded link still takes its own traffic
 _OVERLAP = 0.77
+_MESH_OVERLAP, _CORRIDOR_OVERLAP = 0.4, 0.65
+_ENOUGH_PATHS = 1024  # to tell a corridor from a mesh
 _CROWDING = 1.14
 _PARTNER_WEIGHT = 0.4
 _EVEN_SPREAD = 0.6  # no even range of sizes has a greater deviation ÷ mean
@@ -207,8 +209,10 @@ def _review_links(demand: Demand, links: Links, network: Network, step: float) -
 
     per_wavelength = network.slots * demand.means[SIZE] / demand.means[SIZE_SQUARED]
     scale = _SCALE * math.exp(_SCALE_BY_DEVIATION * deviation(demand.means) / network.slots)
+    openness = _openness(demand, links)
     for pool in range(pools):
-        fill = mean_fill + _OWN_FILL * freedom(network) * (links.fill[pool] - mean_fill)
+        excess = links.fill[pool] - mean_fill
+        fill = mean_fill + _OWN_FILL * freedom(network) * max(excess, excess * openness)
         surplus = (links.surplus[pool] + 1) / (links.offered[pool] + 1)
         scarcity = _scarcity(max(0.0, fill), links.lit[pool] * per_wavelength, scale)
         discount = 1 - _OVERLAP * _overlap(links, pool)
@@ -240,3 +244,16 @@ def _overlap(links: Links, pool: int) -> float:
     for rank in range(PARTNERS):
         chance += (links.shared[pool, rank] / (links.offered[pool] + 1)) ** 2
     return chance / 2  # a link has two ends
+
+
+@inline
+def _openness(demand: Demand, links: Links) -> float:
+    """1 in a mesh and 0 in a corridor, where weaving between cheap links only breaks continuity."""
+    if demand.seen[0] < _ENOUGH_PATHS:
+        return 1.0
+    overlap, offered = 0.0, 0.0
+    for pool in range(len(links.price)):
+        overlap += links.offered[pool] * _overlap(links, pool)
+        offered += links.offered[pool]
+    openness = (_CORRIDOR_OVERLAP - overlap / offered) / (_CORRIDOR_OVERLAP - _MESH_OVERLAP)
+    return min(max(openness, 0.0), 1.0)

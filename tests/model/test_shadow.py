@@ -162,6 +162,7 @@ def test_it_does_not_starve_tiny_requests_among_large_ones():
         {"load": 60, "slots": 1024},
         {"topology": "ring:400", "load": 1, "requests": 2000},
         {"topology": "ring:60", "load": 60},
+        {"topology": "grid:2x20", "load": 84},
         {"topology": LINK, "wavelengths": 100, "slots": 1, "load": 130},
         {"topology": LINK, "wavelengths": 1, "load": 1},
         {"topology": "ring:5", "wavelengths": 1, "slots": 1, "load": 0.5},
