@@ -1,17 +1,17 @@
 """Runs a scenario from Python."""
 
-import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from emulator.engine.driver import build_engine, open_log
 from emulator.metrics.result import Result
+from emulator.scenario.opening import open_scenario
 from emulator.scenario.settings import Scenario
-from emulator.scenario.setup import resolve
 from emulator.traffic.record import Record
 
 
-def run(scenario: Scenario | None = None, /, **settings: Any) -> Result:
+def run(scenario: Scenario | str | Path | None = None, /, **settings: Any) -> Result:
     """Run a scenario to its end. Keyword arguments override its settings."""
     return Emulation(scenario, **settings).run()
 
@@ -19,10 +19,8 @@ def run(scenario: Scenario | None = None, /, **settings: Any) -> Result:
 class Emulation:
     """A run that you move forward yourself. Iterating over it yields each request's Record."""
 
-    def __init__(self, scenario: Scenario | None = None, /, **settings: Any) -> None:
-        setup = resolve((scenario or Scenario()).replace(**settings))
-        for notice in setup.notices:
-            warnings.warn(notice, stacklevel=2)
+    def __init__(self, scenario: Scenario | str | Path | None = None, /, **settings: Any) -> None:
+        setup = open_scenario(scenario, settings)
         self._log = open_log(setup)
         self._engine = build_engine(setup)
         self._latest: Record | None = None

@@ -36,6 +36,8 @@ def as_input_error(error: ValidationError, *place: str) -> InputError:
         choices = first["ctx"]["expected"].split("'")[1::2]
         return InputError(where, unknown("choice", first["input"], choices))
     cause = first["msg"].removeprefix("Input ").removeprefix("Value error, ")
+    if isinstance(most := first.get("ctx", {}).get("le"), int | float):
+        cause = f"should be at most {most:,.15g}"
     return InputError(where, f"{_PLAINER.get(first['type'], cause)}, not {first['input']!r:.80}")
 
 

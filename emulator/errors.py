@@ -27,6 +27,10 @@ class VerificationError(SlotwaveError):
     """The data-plane check found light where it should not be."""
 
 
+USERS_FAULTS = (Exception, SystemExit)
+"""What to catch around a user's code, whose `sys.exit()` must not pass for a finished run."""
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     """Word the cause for a name that does not exist, with the nearest one that does."""
     names = list(valid)
@@ -40,7 +44,7 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     return f"{cause}; choose from {', '.join(map(repr, names[:_MOST_NAMES_LISTED]))}{more}"
 
 
-def blame(error: Exception, filename: str, alias: str = "") -> InputError:
+def blame(error: BaseException, filename: str, alias: str = "") -> InputError:
     """An error as a message about the last line of `filename` that it passed."""
     frames = traceback.extract_tb(error.__traceback__)
     lines = [frame.lineno for frame in frames if frame.filename in (filename, alias)]

@@ -1,6 +1,7 @@
-"""Keeps users' text from acting as anything but text."""
+"""Wording for messages, in which users' text acts as nothing but text."""
 
 import unicodedata
+from collections.abc import Sequence
 
 _BIDI_CONTROLS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 
@@ -16,3 +17,12 @@ def printable(text: object) -> str:
         else character
         for character in str(text)
     )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(examples: Sequence[str], most: int = 4) -> str:
+    more = f" and {len(examples) - most:,} more" if len(examples) > most else ""
+    return ", ".join(examples[:most]) + more

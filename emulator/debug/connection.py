@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from emulator.debug.entries import Entry
-from emulator.debug.lines import Line, Printable, Row, Span, counted, joined, prose, runs, table
+from emulator.debug.lines import Line, Printable, Row, Span, joined, prose, runs, table
 from emulator.debug.replica import Replica
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
+from emulator.text import counted
 
 State = Literal["future", "setting_up", "established", "tearing_down", "ended", "blocked"]
 

@@ -1,7 +1,7 @@
 """The debugger for pdb, notebooks and scripts."""
 
-import warnings
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from emulator.debug import breakpoints
@@ -11,8 +11,8 @@ from emulator.debug.explanation import Explanation
 from emulator.debug.node_map import NodeMap, read_node
 from emulator.debug.session import Found, Job, Session, finish
 from emulator.errors import InputError, SlotwaveError
+from emulator.scenario.opening import open_scenario
 from emulator.scenario.settings import Scenario
-from emulator.scenario.setup import resolve
 
 
 class Debugger:
@@ -22,12 +22,8 @@ class Debugger:
     included. A move returns the event that it stops at, or None if it runs into either end.
     """
 
-    def __init__(self, scenario: Scenario | None = None, /, **settings: Any) -> None:
-        self._setup = resolve(
-            (scenario or Scenario()).replace(**settings).replace(engine="emulator")
-        )
-        for notice in self._setup.notices:
-            warnings.warn(notice, stacklevel=2)
+    def __init__(self, scenario: Scenario | str | Path | None = None, /, **settings: Any) -> None:
+        self._setup = open_scenario(scenario, settings | {"engine": "emulator"})
         self._session = Session(self._setup)
         self._interrupted_at: int | None = None
 

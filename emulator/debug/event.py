@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from emulator.debug.entries import Entry
-from emulator.debug.lines import Line, Printable, counted, joined, prose, runs, seconds
+from emulator.debug.lines import Line, Printable, joined, prose, runs, seconds
 from emulator.debug.replica import Replica
 from emulator.engine.call import EventKind
 from emulator.network.plan import FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import REFUSALS
 from emulator.reasons import REASON_NAMES
-from emulator.text import printable
+from emulator.text import counted, printable
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from emulator.debug.explanation import Attempt, Explanation, LinkFigures, Option
-from emulator.debug.lines import Line, Row, Span, counted, joined, prose, runs, seconds, table
+from emulator.debug.lines import Line, Row, Span, joined, prose, runs, seconds, table
 from emulator.routing.catalogue import ALGORITHMS
 from emulator.routing.cheapest import TIE
+from emulator.text import counted
 
 _SECOND_SCORES = {"wsp": "hops", "swp": "width"}  # what settles a tie on the first
 _STATUSES = {

@@ -84,10 +84,6 @@ def runs(numbers: Iterable[int]) -> str:
     return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in spans)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def seconds(time: float) -> str:
     """To the nanosecond in a short run, and to the microsecond at least in a long one."""
     return re.sub(r"\.?0*$", "", f"{time:.{9 if time < 1 else 6}f}") + " s"

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from emulator.debug.lines import Line, Row, Span, counted, padded, prose, runs, table
+from emulator.debug.lines import Line, Row, Span, padded, prose, runs, table
 from emulator.debug.node_map import Cell, Grid, NodeMap, Setting, Side
-from emulator.text import printable
+from emulator.text import counted, printable
 
 FREE, FREED, UNLIT = "·", "×", "-"
 _MARKS = string.digits + string.ascii_uppercase + string.ascii_lowercase

@@ -1,8 +1,8 @@
 """Adds up the demands of a file, whatever its format."""
 
 from emulator.errors import InputError
-from emulator.formats.notices import counted
 from emulator.limits import MAX_FILE_ITEMS
+from emulator.text import counted
 
 
 class DemandTally:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from emulator.errors import InputError, unknown
 from emulator.formats.demands import DemandTally
-from emulator.formats.notices import counted, some
 from emulator.formats.numbers import amount, as_float, shown
 from emulator.formats.text import clean_name
 from emulator.limits import (
@@ -20,6 +19,7 @@ from emulator.limits import (
 )
 from emulator.network.geography import great_circle_km, is_on_earth
 from emulator.network.topology import Link, Topology
+from emulator.text import counted, some
 
 Position = tuple[float, float]
 _INTEGER = re.compile(r"-?[0-9]+")

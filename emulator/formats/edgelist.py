@@ -9,11 +9,11 @@ from emulator.formats import attributes
 from emulator.formats.columns import LINK, fold
 from emulator.formats.draft import Draft, TrafficOnlyError
 from emulator.formats.listing import Listing, find_listing, node_in
-from emulator.formats.notices import counted, some
 from emulator.formats.numbers import amount, shown
 from emulator.formats.options import ReadOptions
 from emulator.formats.table import Table
 from emulator.formats.text import clean_name
+from emulator.text import counted, some
 
 _NO_LENGTH = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "?")
 _TRAFFIC_COLUMNS = ("demand", "traffic", "offeredtraffic", "erlang", "volume")

@@ -6,8 +6,8 @@ from emulator.errors import InputError, unknown
 from emulator.formats.columns import fold
 from emulator.formats.draft import Draft
 from emulator.formats.jsontext import node_name, records
-from emulator.formats.notices import counted, some
 from emulator.formats.numbers import amount, shown
+from emulator.text import counted, some
 
 _TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multibandamplifier", "fused")
 _KM_PER_UNIT = {"km": 1.0, "m": 0.001}

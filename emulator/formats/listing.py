@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from emulator.errors import InputError
 from emulator.formats.columns import TOTALS, Vocabulary, find_columns, fold
-from emulator.formats.notices import counted
 from emulator.formats.numbers import decimal_mark, looks_numeric, parse_number, shown
 from emulator.formats.table import MOST_PREAMBLE_ROWS, SPACES, Row, Table, filled
 from emulator.formats.text import clean_name
+from emulator.text import counted
 
 _COUNT = re.compile(
     r"(?:number of |num ?|n ?)?(?:nodes|vertices|links|edges)\W* ([0-9]{1,9})"

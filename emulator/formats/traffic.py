@@ -7,13 +7,13 @@ from emulator.errors import InputError, unknown
 from emulator.formats.columns import DEMAND, fold
 from emulator.formats.demands import DemandTally
 from emulator.formats.listing import find_header, find_listing, node_in
-from emulator.formats.notices import some
 from emulator.formats.numbers import amount, shown
 from emulator.formats.options import DETECT, ReadOptions
 from emulator.formats.recognise import recognise
 from emulator.formats.square import Square, find_square, matrix_in
 from emulator.formats.table import Table
 from emulator.network.topology import Demands, Topology
+from emulator.text import some
 
 
 def read_demands(

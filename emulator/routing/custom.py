@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from emulator.compiled.jit import specialise
 from emulator.compiled.lanes import LANES, Lanes, aligned_zeros, at_least, load, where
-from emulator.errors import InputError
+from emulator.errors import USERS_FAULTS, InputError
 from emulator.network.state import Network
 from emulator.network.topology import Topology
 from emulator.routing.cheapest import cheapest
@@ -63,7 +63,7 @@ class _UserRouter:
         names = self._topology.nodes
         try:
             return self._function(self._view, Arrival(names[source], names[target], slots))
-        except Exception as error:
+        except USERS_FAULTS as error:
             raise self._code.blame(error) from error
 
     def _refuse(self, source: int, target: int, slots: int, cause: str) -> InputError:

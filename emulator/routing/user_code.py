@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, cast
 
-from emulator.errors import InputError, blame
+from emulator.errors import USERS_FAULTS, InputError, blame
 from emulator.routing.copying import pack
 
 _CALL = "(network, request)"
@@ -55,8 +55,8 @@ class UserCode:
             return partial(target, **params)
         try:
             return cast(Callable[..., Any], target(**params))
-        except Exception as error:
+        except USERS_FAULTS as error:
             raise self.blame(error) from error
 
-    def blame(self, error: Exception) -> InputError:
+    def blame(self, error: BaseException) -> InputError:
         return blame(error, self._shown, alias=_COPIED)

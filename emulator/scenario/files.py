@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 
 
 class ScenarioFile(NamedTuple):
-    path: Path
+    path: Path | None
     scenario: Scenario
     origins: dict[str, str]  # where each of its settings was given, for messages
     sweep: Any  # its `sweep` table, unchecked, or None
@@ -28,6 +28,15 @@ class ScenarioFile(NamedTuple):
 def load_scenario(name_or_path: str | Path) -> Scenario:
     """Load a bundled scenario, a TOML file, or a Python script that defines `scenario`."""
     return read_scenario_file(name_or_path).scenario
+
+
+def as_scenario_file(given: object, encoding: str | None = None) -> ScenarioFile:
+    """What a function of the Python API was given: a Scenario, its name or file, or None."""
+    if isinstance(given, str | Path):
+        return read_scenario_file(given, encoding)
+    if given is None or isinstance(given, Scenario):
+        return ScenarioFile(None, given or Scenario(), {}, None)
+    raise InputError("scenario", f"should be a Scenario or its file, not {given!r:.80}")
 
 
 def read_scenario_file(name_or_path: str | Path, encoding: str | None = None) -> ScenarioFile:

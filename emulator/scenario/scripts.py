@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from emulator.errors import InputError, blame
+from emulator.errors import USERS_FAULTS, InputError, blame
 
 SCRIPT = "slotwave_script"  # the module name that a script runs under
 
@@ -21,7 +21,7 @@ def run_script(path: Path) -> dict[str, Any]:
         # Standard output is for results, and may be JSON.
         with contextlib.redirect_stdout(sys.stderr):
             return runpy.run_path(str(path), run_name=SCRIPT)
-    except Exception as error:
+    except USERS_FAULTS as error:
         raise blame(error, str(path)) from error
     finally:
         sys.path.remove(folder)

@@ -17,6 +17,7 @@ from emulator.scenario.algorithm import Routing, resolve_routing, split_file_and
 from emulator.scenario.hardware import resolve_delays
 from emulator.scenario.settings import SETTINGS, Scenario
 from emulator.scenario.workload import GENERATOR_SETTINGS, Workload, resolve_workload
+from emulator.text import counted
 
 _MOST_NAMED = 4
 
@@ -93,7 +94,7 @@ def resolve(scenario: Scenario) -> Setup:
         notices.append("The switching time and retries are unused without signalling.")
     overlit = sum((link.wavelengths or 0) > scenario.wavelengths for link in topology.links)
     if overlit:
-        notices.append(f"{overlit} links list more wavelengths than W, and light only W of them.")
+        notices.append(f"Only W wavelengths are lit on {counted(overlit, 'link')} listing more.")
     routing = resolve_routing(scenario, topology, options, notices)
     delays = resolve_delays(scenario, topology)
     workload = resolve_workload(scenario, topology, whole, options, notices)
@@ -136,7 +137,7 @@ def _connected(topology: Topology, take_largest: bool, notices: list[str]) -> To
         )
         return topology.largest_component()
     described = [
-        f"{len(part)} node{'s' * (len(part) > 1)} "
+        f"{counted(len(part), 'node')} "
         f"({_first_few([topology.nodes[node] for node in part], ', ')})"
         for part in parts
     ]

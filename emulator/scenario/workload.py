@@ -15,6 +15,7 @@ from emulator.limits import MAX_REQUESTS
 from emulator.network.topology import Demands, Topology
 from emulator.scenario.numbers import weighted_numbers
 from emulator.scenario.settings import Scenario
+from emulator.text import counted
 from emulator.traffic.block import Block, in_blocks
 from emulator.traffic.poisson import PoissonTraffic
 from emulator.traffic.request import Pin, Request, RequestChecker
@@ -45,6 +46,12 @@ def resolve_workload(
     """`whole` is the topology before any part was cut off. Adds to `notices`."""
     if scenario.trace is None:
         traffic = _poisson(scenario, topology, _pairs(scenario, topology, whole, options, notices))
+        if traffic.has_heavy_tail:
+            notices.append(
+                "These holding times have so heavy a tail that a run settles very slowly: half-way "
+                f"through, this one can expect {traffic.load_reached():.1%} of its load. Blocking "
+                "will tend to be too low, and its interval too narrow."
+            )
         return Workload(traffic.blocks, traffic.warmup + traffic.requests, traffic.warmup, traffic)
 
     usual = Scenario()
@@ -165,7 +172,8 @@ def _pairs(
     if not pairs:
         raise InputError("traffic", "no pair of the network's nodes has a weight above 0")
     if len(pairs) < len(wanted):
-        notices.append(f"Dropped {len(wanted) - len(pairs)} demands outside the largest component.")
+        dropped = counted(len(wanted) - len(pairs), "demand")
+        notices.append(f"Dropped {dropped} outside the largest component.")
     return pairs
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.scenario.files import read_scenario_file
+from emulator.scenario.files import as_scenario_file
 from emulator.scenario.settings import Scenario
 from emulator.study.axes import names_in
 from emulator.study.capacity import find_capacities
@@ -59,13 +59,7 @@ def capacity(
 def _read(given: Any, options: dict[str, Any], refused: tuple[str, ...]) -> tuple[Source, Design]:
     for key in options.keys() & refused:
         raise InputError(key, "this kind of study has no such option")
-    path, origins, table = None, dict[str, str](), None
-    if isinstance(given, str | Path):
-        path, scenario, origins, table = read_scenario_file(given, options.get("encoding"))
-    elif given is None or isinstance(given, Scenario):
-        scenario = given or Scenario()
-    else:
-        raise InputError("scenario", f"should be a Scenario or its file, not {given!r:.80}")
+    path, scenario, origins, table = as_scenario_file(given, options.get("encoding"))
     settings = {key: value for key, value in options.items() if key not in OPTIONS}
     overridden = list(names_in(settings))
     origins |= {name: name for name in overridden}

@@ -20,8 +20,10 @@ class Series(NamedTuple):
 
 
 class Bound(NamedTuple):
-    style: int | None  # of the one series that it belongs to
+    name: str
+    style: int | None  # of the first series that it belongs to, unless it serves them all
     curve: list[tuple[float, float]]
+    is_smooth: bool  # otherwise it is known only at the points of the study
 
 
 class Panel(NamedTuple):

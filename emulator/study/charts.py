@@ -13,6 +13,7 @@ from emulator.study.fluid import least_blocking
 from emulator.study.runner import Sample
 from emulator.study.tables import BLOCKING, baseline_name, baselines, difference, profile, summarise
 
+_SMOOTH = 401  # points on a curve that is known at every load
 MOST_SERIES = 8
 MOST_PANELS = 12
 MOST_PAGES = 4  # of one measure
@@ -205,19 +206,26 @@ class Charts:
         )
 
     def _bounds(self, lines: list[_Line]) -> list[Bound]:
-        owners: dict[tuple[tuple[float, float], ...], list[int]] = {}
+        owners: dict[tuple[tuple[float, float], ...], list[_Line]] = {}
         for line in lines:
-            owners.setdefault(tuple(self._bound_curve(line.samples)), []).append(line.style)
-        return [
-            Bound(styles[0] if len(owners) > 1 else None, list(curve))
-            for curve, styles in owners.items()
-            if any(y for _, y in curve)
-        ]
+            owners.setdefault(tuple(self._bound_curve(line.samples)), []).append(line)
+        bounds = []
+        for curve, own in owners.items():
+            apart = [a for a in self._constant_in(own) if a not in self._constant_in(lines)]
+            words = self._words(own[0].samples[0], [a for a in apart if a != "algorithm"])
+            name = f"fluid bound, {words}" if words else "fluid bound"
+            style = own[0].style if len(owners) > 1 else None
+            bounds.append(Bound(name, style, list(curve), len(curve) == _SMOOTH))
+        return [bound for bound in bounds if any(y for _, y in bound.curve)]
+
+    def _constant_in(self, lines: list[_Line]) -> list[str]:
+        points = [sample.point for line in lines for sample in line.samples]
+        return [axis for axis in self._axes if len({point.labels[axis] for point in points}) == 1]
 
     def _bound_curve(self, samples: list[Sample]) -> list[tuple[float, float]]:
         model, ceilings = samples[0].point.fluid, self._findings.ceilings
         if self._x == "load" and model in ceilings:
-            loads = np.linspace(min(self._places), max(self._places), 400).tolist()
+            loads = np.linspace(min(self._places), max(self._places), _SMOOTH).tolist()
             return [(load, least_blocking(ceilings[model].values(), load)) for load in loads]
         bounds = self._findings.bounds
         return sorted((self._place(s), bounds[s.point]) for s in samples if s.point in bounds)

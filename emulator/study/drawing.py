@@ -113,23 +113,25 @@ def _draw_panel(
             place = beside or _side_by_side(axes, series.style, alike)
             axes.plot(x, scale.zero, transform=place, clip_on=False, **look)
     for bound in panel.bounds:
-        name = "fluid bound" if bound.style is None else "fluid bounds, by colour"
-        entries[name] = _draw_bound(axes, bound, chart, scale.floor if scale else 0)
+        entries[bound.name] = _draw_bound(axes, bound, scale.floor if scale else 0)
     if chart.measure.ideal:
         level, name = chart.measure.ideal
         entries[name] = axes.axhline(level, color="black", linewidth=0.8, zorder=1.5)
     return entries
 
 
-def _draw_bound(axes: Axes, bound: Bound, chart: Chart, floor: float) -> Any:
-    curve = bound.curve
-    if chart.categories or len(curve) == 1:
-        curve = [(x + side, y) for x, y in curve for side in (-0.4, 0.4, math.nan)]
-    # It stops at the foot of the log axis, rather than run along it.
-    is_high = [False, *(y >= floor for _, y in curve), False]
-    ys = [max(y, floor) if any(is_high[n : n + 3]) else math.nan for n, (_, y) in enumerate(curve)]
+def _draw_bound(axes: Axes, bound: Bound, floor: float) -> Any:
+    xs, ys = zip(*bound.curve, strict=True)
     colour = _GREY if bound.style is None else _COLOURS[bound.style % len(_COLOURS)]
-    return axes.plot([x for x, _ in curve], ys, color=colour, lw=3.5, alpha=0.4, zorder=1.5)[0]
+    look: dict[str, Any] = {"color": colour, "lw": 3.5, "alpha": 0.4, "zorder": 1.5}
+    if not bound.is_smooth or min(xs) == max(xs):
+        # A line from one point to the next would claim values that were never worked out.
+        shown = [y if y >= floor else math.nan for y in ys]
+        return axes.plot(xs, shown, "_", markersize=20, markeredgewidth=3.5, **look)[0]
+    # It stops at the foot of the log axis, rather than run along it.
+    is_high = [False, *(y >= floor for y in ys), False]
+    shown = [max(y, floor) if any(is_high[n : n + 3]) else math.nan for n, y in enumerate(ys)]
+    return axes.plot(xs, shown, **look)[0]
 
 
 def _side_by_side(axes: Axes, style: int, styles: list[int]) -> Transform:

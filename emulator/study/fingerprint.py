@@ -13,7 +13,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from emulator.formats.files import opened
-from emulator.study.user_files import PACKAGE, Companions, companions, is_installed, is_library
+from emulator.study.user_files import (
+    PACKAGE,
+    Companions,
+    companions,
+    is_installed,
+    is_library,
+    joined_paths_in,
+)
 
 _OBSERVERS = ("debug", "study", "ui")
 _DECIDERS = ("study/jobs.py", "study/load_search.py")
@@ -119,6 +126,7 @@ class LiveCode:
         file = Path(code.co_filename).resolve()
         if file.is_file() and not is_installed(file):
             words += [value for value in used.values() if isinstance(value, str)]
+            words += [name for name in joined_paths_in(file) if name.rpartition("/")[2] in words]
             self.files |= companions(words, file.parent)
 
 

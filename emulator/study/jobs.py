@@ -63,13 +63,15 @@ class Packer:
     def pack(self, scenario: Scenario) -> Job:
         named = {key: _absolute(path) for key, path in input_files(scenario).items()}
         live, beside = None, {}
+        # A parameter may name a file, as of trained weights.
+        words = [str(value) for value in scenario.params.values() if isinstance(value, str | Path)]
         if "algorithm" in named:
             # Python imports from beside the real file, not from beside a link to it.
             script = named["algorithm"].resolve()
-            beside = companions(words_in(script), script.parent)
+            beside = companions([*words_in(script), *words], script.parent)
         elif not isinstance(scenario.algorithm, str):
             live = LiveCode(scenario.algorithm)
-            beside = live.files
+            beside = live.files | companions(words, Path.cwd())
         files = [self._file(key, path) for key, path in named.items()]
         files += [self._file(None, path) for path in sorted(beside)]
         return Job(

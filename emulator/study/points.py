@@ -10,7 +10,7 @@ from emulator.errors import InputError
 from emulator.scenario.files import located
 from emulator.scenario.settings import Scenario
 from emulator.scenario.setup import Setup, input_files, resolve, with_files
-from emulator.study.axes import Axis, Choice, Label, in_words, knob, label_for
+from emulator.study.axes import Axis, Choice, Label, in_words, knob, label_for, names_in
 from emulator.study.design import Design, Source
 from emulator.study.fingerprint import digest_of
 from emulator.study.fluid import FluidModel, fluid_model
@@ -52,7 +52,7 @@ def build_points(
 ) -> list[Point]:
     """`purpose` keeps apart the stored results of different questions about one scenario."""
     base, packer = source.scenario, Packer(travels=design.scheduler is not None)
-    notices: dict[str, None] = {}
+    notices = dict.fromkeys(_kept_by_cases(source, design))
     if base.log is not None:
         notices["A study writes no log. Use `slotwave run` with a row's seed for that."] = None
     points: dict[tuple[Label, ...], Point] = {}
@@ -93,8 +93,6 @@ def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> _Draft:
     for axis, choice in chosen:
         place = f"{axis.place}, {choice.label}" if axis.name == "case" else axis.place
         settings = dict(choice.settings)
-        if axis.name == "case":
-            settings = _not_overridden(settings, source)
         origins |= {key: f"{place}, {key}" if axis.name == "case" else place for key in settings}
         if isinstance(settings.get("params"), Mapping):
             origins |= {f"params.{key}": origins["params"] for key in settings["params"]}
@@ -122,13 +120,13 @@ def _with_own_parameters(drafts: list[_Draft]) -> Iterator[_Draft]:
         yield dataclasses.replace(scenario, params=own), origins
 
 
-def _not_overridden(settings: dict[str, Any], source: Source) -> dict[str, Any]:
-    """A flag overrides a case too, but only for the parameters that it names."""
-    fixed = set(map(knob, source.overridden))
-    kept = {key: value for key, value in settings.items() if knob(key) not in fixed}
-    if isinstance(params := settings.get("params"), Mapping):
-        kept["params"] = {k: v for k, v in params.items() if knob(f"params.{k}") not in fixed}
-    return kept
+def _kept_by_cases(source: Source, design: Design) -> Iterator[str]:
+    """A flag changes the scenario but not a case, whose label would then be untrue."""
+    cases = [choice for axis in design.axes if axis.name == "case" for choice in axis.choices]
+    for name in source.overridden:
+        for case in cases:
+            if knob(name) in map(knob, names_in(case.settings)):
+                yield f"The case {case.label!r} keeps its own {name}."
 
 
 def _add(points: dict[tuple[Label, ...], Point], point: Point) -> None:

@@ -31,12 +31,8 @@ def companions(words: Iterable[str], folder: Path) -> Companions:
 
 def words_in(path: Path) -> Iterator[str]:
     """A Python file's imports and strings: whatever could name a file that it reads."""
-    if path.suffix.lower() != ".py":
-        return
-    try:
-        nodes = list(ast.walk(ast.parse(path.read_bytes())))
-    except (OSError, SyntaxError, ValueError):
-        return
+    nodes = _syntax_of(path)
+    yield from joined_paths_in(path)
     written = {node.args[0] for node in nodes if isinstance(node, ast.Call) and _writes(node)}
     for node in nodes:
         if isinstance(node, ast.Import):
@@ -45,6 +41,25 @@ def words_in(path: Path) -> Iterator[str]:
             yield node.module
         elif isinstance(node, ast.Constant) and isinstance(node.value, str) and node not in written:
             yield node.value
+
+
+def joined_paths_in(path: Path) -> Iterator[str]:
+    """The names in `folder / "data" / "w.txt"` and `join(folder, "data", "w.txt")`."""
+    for node in _syntax_of(path):
+        parts: list[ast.expr] = node.args if isinstance(node, ast.Call) else []
+        while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+            parts = [node.left, node.right, *parts[1:]]
+            node = node.left
+        names = [p.value for p in parts if isinstance(p, ast.Constant) and isinstance(p.value, str)]
+        if len(names) > 1:
+            yield "/".join(names)
+
+
+def _syntax_of(path: Path) -> list[ast.AST]:
+    with contextlib.suppress(OSError, SyntaxError, ValueError):
+        if path.suffix.lower() == ".py":
+            return list(ast.walk(ast.parse(path.read_bytes())))
+    return []
 
 
 def _writes(call: ast.Call) -> bool:

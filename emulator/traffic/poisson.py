@@ -23,6 +23,29 @@ class PoissonTraffic:
     requests: int
     seed: int
 
+    @property
+    def has_heavy_tail(self) -> bool:
+        """Pareto with no finite variance, or a lognormal whose variance few runs would show."""
+        if self.holding_shape is None:
+            return False
+        return self.holding_shape <= 2 if self.holding == "pareto" else self.holding_shape > 2
+
+    def load_reached(self) -> float:
+        """The share of its load that a run from empty is expected to offer half-way through.
+
+        That is E[min(holding, time so far)], in mean holding times. For laws with a shape.
+        """
+        shape, time = self.holding_shape, max(1, self.warmup + self.requests / 2) / self.load
+        assert shape is not None
+        if self.holding == "pareto":
+            least = (shape - 1) / shape
+            return time if time <= least else 1 - math.pow(least / time, shape - 1) / shape
+        ended, lasting = (
+            math.erfc((shape / 2 + sign * math.log(time) / shape) / math.sqrt(2)) / 2
+            for sign in (-1, 1)
+        )
+        return ended + time * lasting
+
     def blocks(self) -> Iterator[Block]:
         """Each quantity has its own stream, so changing one leaves the others as they were."""
         gaps, holdings, pairs, sizes = (

@@ -1,6 +1,7 @@
 """The `slotwave` command: picks a subcommand, and turns its failures into exit statuses."""
 
 import argparse
+import errno
 import gc
 import importlib
 import io
@@ -56,8 +57,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("Interrupted.")
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again on the way out.
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC):
+            raise
+        # A reader that has gone, as `head` does, needs no message.
+        if error.errno == errno.ENOSPC:
+            say(f"slotwave: cannot write the result: {error.strerror}")
+        # Python would complain again on the way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     return status

@@ -58,7 +58,7 @@ _GROUPS = {
         "node_delays": ("NODE=LIST", "one node's own delays"),
         "shared_banks": ("N", "a node's ports share N lines of each length"),
         "signalling": (_SWITCH, "set-up and teardown travel at 5 microseconds a km"),
-        "switching_time": ("SECONDS", "what each node adds to a message's journey [0]"),
+        "switching_time": ("SECONDS", "what a node takes to set or clear its switch [0]"),
         "retries": ("N", "further attempts after losing a race [0]"),
     },
     "running": {

@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from emulator.formats.notices import counted
 from emulator.network.topology import Topology
-from emulator.text import printable
+from emulator.text import counted, printable
 from emulator.ui.topology_layout import Points, has_map, layout
 
 _INK, _FILL, _LINE = "#1f3a56", "#dcebf7", "#8a99a8"

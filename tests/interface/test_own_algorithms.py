@@ -169,3 +169,18 @@ def test_each_run_and_each_snapshot_has_its_own_state(tmp_path, name):
             router.choose(0, 1, 1),
         ]
         assert [wavelength for _, wavelength, _, _ in answers] == [1, 2, 2]
+
+
+def test_what_an_algorithm_prints_stays_out_of_the_result(slotwave):
+    Path("own.py").write_text("def route(network, request):\n    print('thinking')\n")
+    finished = slotwave("run", "--algorithm", "own.py:route", "--requests", 3, "--json")
+    assert finished.json["blocked"] == 3
+    assert "thinking" in finished.err
+
+
+@pytest.mark.parametrize("code", ["pass\nraise SystemExit", "def route(n, r):\n raise SystemExit"])
+def test_exiting_does_not_pass_for_a_finished_run(slotwave, code):
+    Path("own.py").write_text(code)
+    status, _, err = slotwave("run", "--algorithm", "own.py:route", "--requests", 3)
+    assert status == 2
+    assert "own.py, line 2: SystemExit" in err

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator import Scenario, run
+from emulator import InputError, Scenario, run
 from emulator.bundled import bundled_scenarios
 from emulator.scenario.settings import SETTINGS
 from emulator.ui.flags import FLAGGED_SETTINGS
@@ -149,3 +149,19 @@ def test_help_imports_nothing_heavy():
     )
     assert shown.returncode == 0, shown.stderr
     assert "--otsi-range" in shown.stdout
+
+
+def test_python_takes_a_scenario_by_name():
+    assert run("fig3").blocked == 1
+    with pytest.raises(InputError, match="should be a Scenario or its file, not 3"):
+        run(3)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_under_the_result_gets_one_message():
+    with Path("/dev/full").open("w") as full:
+        failed = subprocess.run(
+            [*COMMAND, "scenarios"], env=ENVIRONMENT, stdout=full, stderr=subprocess.PIPE, text=True
+        )
+    assert failed.returncode == 1
+    assert failed.stderr == "slotwave: cannot write the result: No space left on device\n"

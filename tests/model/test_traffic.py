@@ -81,3 +81,15 @@ def test_each_quantity_has_its_own_stream_and_a_longer_run_starts_the_same():
 def test_the_default_warmup_is_ten_holding_times_on_top_of_the_requests():
     requests = drawn(load=1000, warmup=None, requests=5)
     assert requests.warmup.tolist() == [True] * 10_000 + [False] * 5
+
+
+@pytest.mark.parametrize(("holding", "shape"), [("pareto", 1.1), ("lognormal", 3)])
+def test_a_heavy_tail_gets_a_notice_with_the_load_that_it_reaches(holding, shape):
+    setup = resolve(Scenario(holding=holding, holding_shape=shape, load=4000, requests=400_000))
+    traffic = setup.workload.generated
+    held = np.concatenate([block.arrivals.holding for block in traffic.blocks()])
+    share = traffic.load_reached()
+    assert share == pytest.approx(np.minimum(held, 240_000).mean() / 4000, rel=0.02)
+    assert share < 0.7
+    assert f"{share:.1%} of its load" in setup.notices[0]
+    assert not resolve(Scenario(holding=holding)).notices

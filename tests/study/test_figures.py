@@ -96,3 +96,12 @@ def test_names_stay_text_and_the_page_needs_nothing_else():
     assert {names[0], "_$\\oops$ & \\x1b[2J"} <= labels
     assert Path("o/figures/blocking.pdf").read_bytes().startswith(b"%PDF")
     assert Path("o/figures/blocking.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_each_load_s_bound_is_named_and_drawn_only_where_it_is_known(charts):
+    found = charts(loads=[30, 60], vary={"wavelengths": [1, 64]}, against="wavelengths")
+    [chart] = [chart for chart in found.values() if chart.panels[0].bounds]
+    lines = [line for line in draw(chart).axes[0].lines if line.get_alpha()]
+    names = [bound.name for bound in chart.panels[0].bounds]
+    assert names == ["fluid bound, 30 Erlang", "fluid bound, 60 Erlang"]
+    assert [[y > 0 for y in line.get_ydata()] for line in lines] == [[True, False]] * 2

@@ -156,3 +156,26 @@ def test_a_file_that_no_study_wrote_is_never_overwritten(runs):
     assert Path("out/summary-kept-1.csv").read_text() == "my notes"
     with pytest.raises(InputError, match="a study needs a folder"):
         runs(out="out/summary.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "params"),
+    [
+        ("file", {"file": "data/w.txt"}),
+        ("Path(__file__).parent / 'data' / 'w.txt'", {}),
+        ("os.path.join(os.path.dirname(__file__), 'data', 'w.txt')", {}),
+    ],
+)
+def test_a_file_named_by_a_parameter_or_in_parts_counts(runs, name, params):
+    Path("data").mkdir()
+    Path("own.py").write_text(
+        "import os, emulator\nfrom pathlib import Path\n"
+        "@emulator.link_cost\n"
+        "def cost(network, request, file=''):\n"
+        f"    return float(Path({name}).read_text()) + network.load\n"
+    )
+    counts = []
+    for weight in "112":
+        Path("data/w.txt").write_text(weight)
+        counts.append(runs(algorithm="own.py:cost", params=params))
+    assert counts == [2, 0, 2]

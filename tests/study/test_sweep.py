@@ -200,3 +200,12 @@ def test_the_bundled_sweeps_have_distinct_points(name, count):
     source = Source(scenario, origins, (), path, table)
     points = build_points(source, read_design(source, {}), pytest.fail)
     assert len({point.identity for point in points}) == count
+
+
+def test_a_case_keeps_its_own_settings_against_a_flag():
+    cases = {"wide": {"wavelengths": 8}, "as given": {}}
+    with pytest.warns(UserWarning, match="'wide' keeps its own wavelengths"):
+        wide, given = sweep(SMALL, cases=cases, wavelengths=1, replications=1).results
+    for row, wavelengths in ((wide, 8), (given, 1)):
+        assert row["blocked"] == run(SMALL, wavelengths=wavelengths, engine="fast").blocked
+    assert wide["blocked"] < given["blocked"]

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import sys
 
 from emulator.ui.console import can_redraw, print_json
 from emulator.ui.flags import add_scenario_flags, given_scenario
@@ -24,6 +25,7 @@ def execute(arguments: argparse.Namespace) -> int:
     setup = given.resolve()
     with contextlib.ExitStack() as stack:
         stack.enter_context(located(given.origins))
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # a user's algorithm may print
         log = open_log(setup, [given.path] if given.path else [])
         with compiling():
             engine = build_engine(setup)
@@ -37,7 +39,8 @@ def execute(arguments: argparse.Namespace) -> int:
             display = LiveView(engine)
         elif not arguments.quiet:
             display = PlainProgress(engine)
-        with deferred_interrupt() as interrupt, display:
+        # Again, because the live view takes over standard error to keep such lines above itself.
+        with deferred_interrupt() as interrupt, display, contextlib.redirect_stdout(sys.stderr):
             for _ in in_stretches(engine):
                 display.tick()
                 if interrupt.is_set():

@@ -142,7 +142,7 @@ def _facts(topology: "Topology", kind: str) -> dict[str, Any]:
 def _described(topology: "Topology", kind: str) -> list[tuple[str, str]]:
     from collections import Counter
 
-    from emulator.formats.notices import counted, some
+    from emulator.text import counted, some
 
     nodes, links = topology.nodes, topology.links
     rows = [
@@ -164,7 +164,7 @@ def _described(topology: "Topology", kind: str) -> list[tuple[str, str]]:
 
 
 def _connection(topology: "Topology") -> str:
-    from emulator.formats.notices import some
+    from emulator.text import some
 
     parts = topology.components()
     if len(parts) == 1:

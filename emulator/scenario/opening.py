@@ -1,0 +1,17 @@
+"""Resolves what a function of the Python API was asked to run."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from emulator.scenario.files import as_scenario_file
+from emulator.scenario.setup import Setup, resolve
+
+
+def open_scenario(given: object, settings: Mapping[str, Any]) -> Setup:
+    """Notices become warnings, which point at the caller of that function."""
+    scenario = as_scenario_file(given, settings.get("encoding")).scenario
+    setup = resolve(scenario.replace(**settings))
+    for notice in setup.notices:
+        warnings.warn(notice, stacklevel=3)
+    return setup
