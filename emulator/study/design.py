@@ -98,7 +98,7 @@ def _merged(filed: list[Axis], given: list[Axis], source: Source) -> list[Axis]:
     """A flag replaces the file's axis. Nothing is set twice, so that every label is true."""
     fixed = {knob(name): source.origins.get(name, name) for name in source.overridden}
     for axis in given:
-        for name in axis.knobs & fixed.keys():
+        for name in axis.knobs & fixed.keys() if axis.name != "case" else ():
             raise InputError(axis.place, f"give this or {fixed[name]}, not both")
     taken = set(fixed).union(*(axis.knobs for axis in given))
     has_cases = any(axis.name == "case" for axis in given)

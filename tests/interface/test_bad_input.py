@@ -42,7 +42,7 @@ FILES = {
         ("run --bandwidth 2:-1", "--bandwidth: should be greater than or equal to 0"),
         ("run --load -5", "--load: should be greater than 0, not '-5'"),
         ("run --load nan", "--load: should be a finite number"),
-        ("run --slots 1025", "--slots: should be less than or equal to 1024"),
+        ("run --slots 1025", "--slots: should be at most 1,024"),
         ("run --requests 1.5", "--requests: should be a whole number"),
         ("run --param a=1", "--param a: should be greater than 1"),
         ("run --param epsilom=1", "unknown parameter 'epsilom'; did you mean 'epsilon'?"),
