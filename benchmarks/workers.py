@@ -1,6 +1,7 @@
 """Studies as whole commands: two workers against one, and the paper's study."""
 
 import os
+import statistics
 import tempfile
 from unittest import mock
 
@@ -19,8 +20,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
         for name in ("paper --quick, with nothing compiled yet", "paper --quick", "paper"):
             print(f"  {name:<42}{seconds(name.partition(',')[0] + ' --workers 2'):.1f}", flush=True)
-        one, two = (seconds(f"{SWEEP} --workers {workers}") for workers in (1, 2))
-    print(f"{SWEEP}\n  one worker {one:.1f}, two {two:.1f}: {one / two:.2f} times as fast")
+        rounds = [[seconds(f"{SWEEP} --workers {workers}") for workers in (1, 2)] for _ in range(4)]
+    one, two = map(statistics.median, zip(*rounds, strict=True))
+    print(f"{SWEEP} (median of four)")
+    print(f"  one worker {one:.1f}, two {two:.1f}: {one / two:.2f} times as fast")
 
 
 if __name__ == "__main__":
