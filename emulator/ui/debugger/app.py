@@ -1,5 +1,6 @@
 """The debugger's keys, and what each of them does."""
 
+import gc
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
@@ -258,6 +259,8 @@ class DebuggerApp(App[None], inherit_bindings=False):
             self._fill_page()
         if to_change and self._choices.page == "Switch":
             self.call_after_refresh(self._desk.page.reveal_change)
+        # A little garbage after each redraw, or one key in thirty would wait for a lot.
+        self.call_after_refresh(gc.collect, 1)
 
     def _fill_page(self) -> None:
         scene, page, subject = self._scene, self._choices.page, self._choices.followed
