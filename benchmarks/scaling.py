@@ -12,7 +12,8 @@ _SMALL = Scenario(requests=200_000, engine="fast")
 
 # The loads are those at which asp blocks about as much as it does in the default job.
 _LARGE = {
-    "240 nodes": _SMALL.replace(topology="mesh:240", load=395),
+    "mesh:240": _SMALL.replace(topology="mesh:240", load=395),
+    "torus:15x16": _SMALL.replace(topology="torus:15x16", load=870),
     "160 wavelengths": _SMALL.replace(wavelengths=160, load=2400),
     "2,000,000 requests": _SMALL.replace(requests=2_000_000),
 }

@@ -1,7 +1,8 @@
 """The least-cost path on every wavelength at once, for any way of costing a link.
 
 The search corrects labels outwards from the target, a band of wavelengths at a time, and drops
-whatever can no longer beat the best route found.
+whatever can no longer beat the best route found. It sweeps the nodes in the order first reached,
+so that corrections on different wavelengths travel together; a queue would send each on its own.
 
 Ties: the lowest wavelength wins, then the fewest hops, then the path whose nodes, read from the
 source, come first in the topology's order.
@@ -91,35 +92,41 @@ def _label_band(
     best: float,
 ) -> float:
     """Label nodes with their cost to the target, and return the least at the source so far."""
-    labels, queue, queued = search.labels, search.queue, search.queued
-    ring = len(queue) - 1
+    labels, order, listed, stale = search.labels, search.queue, search.marks, search.stale
     for node in range(len(labels)):
         store(labels, node, band, math.inf)
+        listed[node] = 0
     store(labels, target, band, where(search.allowed[band], 0.0, math.inf))
-    queue[0] = target
-    queued[source] = 1  # no best path leads on through the source
-    done, waiting = 0, 1
-    while done < waiting:
-        node = queue[done & ring]
-        done += 1
-        queued[node] = 0
-        here = load(labels, node, band)
-        bound = best * _KEEP_TIES + _TINY
-        if not below(here, bound - floor * network.distance[source, node]):
-            continue
-        for port in range(network.first_port[node], network.first_port[node + 1]):
-            other = network.neighbour[port]
-            offer = here + costs.cost(network, network.pool_in[port], band, slots)
-            label = load(labels, other, band)
-            store(labels, other, band, minimum(offer, label))
-            useful = below(offer, minimum(label, bound - floor * network.distance[source, other]))
-            # Arithmetic, because the processor cannot predict this as a branch.
-            joins = (useful != 0) & (queued[other] == 0)
-            queue[waiting & ring] = other
-            waiting += joins
-            queued[other] |= joins
-        best = min(best, lowest(load(labels, source, band)))
-    queued[source] = 0
+    order[0] = target
+    listed[target] = stale[target] = 1
+    listed[source] = 1  # but not in the order, since no best path leads on through the source
+    count, is_settled = 1, False
+    while not is_settled:
+        place, is_settled = 0, True
+        while place < count:
+            node = order[place]
+            place += 1
+            if not stale[node]:
+                continue
+            stale[node], is_settled = 0, False
+            here = load(labels, node, band)
+            bound = best * _KEEP_TIES + _TINY
+            if not below(here, bound - floor * network.distance[source, node]):
+                continue
+            for port in range(network.first_port[node], network.first_port[node + 1]):
+                other = network.neighbour[port]
+                offer = here + costs.cost(network, network.pool_in[port], band, slots)
+                label = load(labels, other, band)
+                store(labels, other, band, minimum(offer, label))
+                limit = minimum(label, bound - floor * network.distance[source, other])
+                # Arithmetic, because the processor cannot predict these as branches.
+                useful = below(offer, limit) != 0
+                order[count] = other
+                count += useful & (listed[other] == 0)
+                listed[other] |= useful
+                stale[other] |= useful
+            best = min(best, lowest(load(labels, source, band)))
+    stale[source] = 0
     return best
 
 

@@ -30,12 +30,12 @@ class Search(NamedTuple):
     fibres: NDArray[np.uint32]
     labels: NDArray[np.float64]  # [node, wavelength]
     marks: NDArray[np.int32]  # by node
-    queued: NDArray[np.uint8]  # by node; all 0 between searches
+    stale: NDArray[np.uint8]  # by node: has a label to pass on; all 0 between searches
     reached: NDArray[np.uint32]  # by node: a mask
     fresh: NDArray[np.uint32]  # by node: a mask
     visits: NDArray[np.uint32]  # node and mask, in the order visited
     rounds: NDArray[np.uint32]  # where each round starts in `visits`
-    queue: NDArray[np.uint32]  # a ring whose size is a power of two
+    queue: NDArray[np.uint32]  # nodes, with room for one that is written but not counted
 
 
 def build_search(network: Network) -> Search:
@@ -45,12 +45,12 @@ def build_search(network: Network) -> Search:
         fibres=np.zeros(nodes, np.uint32),
         labels=aligned_zeros(nodes, network.bands * LANES, np.float64),
         marks=np.zeros(nodes, np.int32),
-        queued=np.zeros(nodes, np.uint8),
+        stale=np.zeros(nodes, np.uint8),
         reached=np.zeros(nodes, np.uint32),
         fresh=np.zeros(nodes, np.uint32),
         visits=np.zeros(nodes * LANES + 2, np.uint32),
         rounds=np.zeros(nodes + 1, np.uint32),
-        queue=np.zeros(1 << (nodes + 1).bit_length(), np.uint32),
+        queue=np.zeros(nodes + 2, np.uint32),
     )
 
 
