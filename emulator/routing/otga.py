@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.compiled.jit import compile_method
 from emulator.compiled.lanes import Lanes, at_least, load, spread, where
 from emulator.network.state import Network
 from emulator.routing.cheapest import cheapest, cost_of
@@ -60,7 +61,7 @@ class Otga(NamedTuple):
         choice = cheapest(self, network, search, source, target, slots, floor)
 
         # Steps 7 and 8: admit it only within D + ε hops.
-        if choice.hops > network.distance[source, target] + self.epsilon:
+        if choice.hops > self.hop_limit(network, source, target):
             return Choice(TOO_LONG, choice.wavelength, choice.hops, choice.score)
         return choice
 
@@ -73,6 +74,9 @@ class Otga(NamedTuple):
             "residual": int(network.free[pool, wavelength]) / network.slots,
             "cost": cost_of(self, network, pool, wavelength, slots),
         }
+
+
+compile_method(Otga.hop_limit)
 
 
 def build_otga(network: Network, reading: int, a: float, b: float, epsilon: int) -> Otga:

@@ -12,6 +12,7 @@ from emulator.study.findings import Findings
 from emulator.study.fluid import least_blocking
 from emulator.study.runner import Sample
 from emulator.study.tables import BLOCKING, baseline_name, baselines, difference, profile, summarise
+from emulator.study.wording import shared_labels
 
 _SMOOTH = 401  # points on a curve that is known at every load
 MOST_SERIES = 8
@@ -209,18 +210,15 @@ class Charts:
         owners: dict[tuple[tuple[float, float], ...], list[_Line]] = {}
         for line in lines:
             owners.setdefault(tuple(self._bound_curve(line.samples)), []).append(line)
-        bounds = []
+        bounds, common = [], shared_labels([s for line in lines for s in line.samples])
         for curve, own in owners.items():
-            apart = [a for a in self._constant_in(own) if a not in self._constant_in(lines)]
-            words = self._words(own[0].samples[0], [a for a in apart if a != "algorithm"])
+            shared = shared_labels([s for line in own for s in line.samples])
+            apart = [a for a in self._axes if a in shared and a not in (*common, "algorithm")]
+            words = self._words(own[0].samples[0], apart)
             name = f"fluid bound, {words}" if words else "fluid bound"
             style = own[0].style if len(owners) > 1 else None
             bounds.append(Bound(name, style, list(curve), len(curve) == _SMOOTH))
         return [bound for bound in bounds if any(y for _, y in bound.curve)]
-
-    def _constant_in(self, lines: list[_Line]) -> list[str]:
-        points = [sample.point for line in lines for sample in line.samples]
-        return [axis for axis in self._axes if len({point.labels[axis] for point in points}) == 1]
 
     def _bound_curve(self, samples: list[Sample]) -> list[tuple[float, float]]:
         model, ceilings = samples[0].point.fluid, self._findings.ceilings

@@ -19,7 +19,8 @@ from emulator.study.user_files import (
     companions,
     is_installed,
     is_library,
-    joined_paths_in,
+    joined_paths,
+    syntax_of,
 )
 
 _OBSERVERS = ("debug", "study", "ui")
@@ -126,7 +127,8 @@ class LiveCode:
         file = Path(code.co_filename).resolve()
         if file.is_file() and not is_installed(file):
             words += [value for value in used.values() if isinstance(value, str)]
-            words += [name for name in joined_paths_in(file) if name.rpartition("/")[2] in words]
+            joined = joined_paths(syntax_of(file))
+            words += [name for name in joined if name.rpartition("/")[2] in words]
             self.files |= companions(words, file.parent)
 
 

@@ -31,8 +31,8 @@ def companions(words: Iterable[str], folder: Path) -> Companions:
 
 def words_in(path: Path) -> Iterator[str]:
     """A Python file's imports and strings: whatever could name a file that it reads."""
-    nodes = _syntax_of(path)
-    yield from joined_paths_in(path)
+    nodes = syntax_of(path)
+    yield from joined_paths(nodes)
     written = {node.args[0] for node in nodes if isinstance(node, ast.Call) and _writes(node)}
     for node in nodes:
         if isinstance(node, ast.Import):
@@ -43,9 +43,9 @@ def words_in(path: Path) -> Iterator[str]:
             yield node.value
 
 
-def joined_paths_in(path: Path) -> Iterator[str]:
+def joined_paths(nodes: Iterable[ast.AST]) -> Iterator[str]:
     """The names in `folder / "data" / "w.txt"` and `join(folder, "data", "w.txt")`."""
-    for node in _syntax_of(path):
+    for node in nodes:
         parts: list[ast.expr] = node.args if isinstance(node, ast.Call) else []
         while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
             parts = [node.left, node.right, *parts[1:]]
@@ -55,7 +55,7 @@ def joined_paths_in(path: Path) -> Iterator[str]:
             yield "/".join(names)
 
 
-def _syntax_of(path: Path) -> list[ast.AST]:
+def syntax_of(path: Path) -> list[ast.AST]:
     with contextlib.suppress(OSError, SyntaxError, ValueError):
         if path.suffix.lower() == ".py":
             return list(ast.walk(ast.parse(path.read_bytes())))

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any, NamedTuple
 
-from emulator.errors import SlotwaveError
+from emulator.errors import USERS_FAULTS, SlotwaveError
 
 Call = Callable[[], Any]
 
@@ -33,7 +33,7 @@ def _outcome_of(call: Call) -> Any:
         return call()
     except SlotwaveError as error:
         return Failure(str(error))
-    except (Exception, SystemExit) as error:
+    except USERS_FAULTS as error:
         return Failure(f"{type(error).__name__}: {error}")
 
 

@@ -125,13 +125,9 @@ class Given(NamedTuple):
 
 
 def given_scenario(arguments: argparse.Namespace) -> Given:
-    from emulator.scenario.files import located, read_scenario_file
-    from emulator.scenario.settings import Scenario
+    from emulator.scenario.files import as_scenario_file, located
 
-    path, scenario, sweep = None, Scenario(), None
-    origins: dict[str, str] = {}
-    if arguments.scenario is not None:
-        path, scenario, origins, sweep = read_scenario_file(arguments.scenario, arguments.encoding)
+    path, scenario, origins, sweep = as_scenario_file(arguments.scenario, arguments.encoding)
     overrides = {}
     for setting, (shape, _) in FLAGGED_SETTINGS.items():
         value, flag = getattr(arguments, setting, None), flag_for(setting)
