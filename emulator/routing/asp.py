@@ -13,4 +13,4 @@ class Asp(NamedTuple):
     def choose(
         self, network: Network, search: Search, source: int, target: int, slots: int
     ) -> Choice:
-        return shortest_of_all(network, search, source, target, slots)
+        return shortest_of_all(network, search, search.allowed, source, target, slots)

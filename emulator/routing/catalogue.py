@@ -19,7 +19,7 @@ from emulator.routing.ksp_ff import KspFf
 from emulator.routing.policy import Policy
 from emulator.routing.shadow import build_shadow
 from emulator.routing.swp import Swp
-from emulator.routing.wsp import Wsp
+from emulator.routing.wsp import build_wsp
 
 Routes = Sequence[tuple[int, ...]]
 
@@ -82,7 +82,7 @@ ALGORITHMS = {
     "otga-literal": Algorithm(partial(_build_otga, otga.LITERAL), "cost", _OTGA_PARAMETERS),
     "otga-pack": Algorithm(partial(_build_otga, otga.PACKED), "cost", _OTGA_PARAMETERS),
     "asp": Algorithm(lambda _: Asp(), "hops"),
-    "wsp": Algorithm(lambda _: Wsp(), "width"),
+    "wsp": Algorithm(lambda context: build_wsp(context.network), "width"),
     "swp": Algorithm(lambda _: Swp(), "hops"),
     "ksp-ff": Algorithm(_build_ksp_ff, "candidate", _KSP_PARAMETERS, takes_routes=True),
     "shadow": Algorithm(lambda context: build_shadow(context.network), "price"),

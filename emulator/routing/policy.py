@@ -28,28 +28,32 @@ class Search(NamedTuple):
 
     allowed: NDArray[np.int64]  # by band: the mask of wavelengths that are not struck off
     fibres: NDArray[np.uint32]
-    labels: NDArray[np.float64]  # [node, wavelength]
+    labels: NDArray[np.float64]  # [row, lane], two rows a node; all infinite between searches
+    order: NDArray[np.uint32]  # the rows in use, with room for one that is written but not counted
+    listed: NDArray[np.uint8]  # by row: is in `order`; all 0 between searches
+    stale: NDArray[np.uint8]  # by row: has a label to pass on; all 0 between searches
     marks: NDArray[np.int32]  # by node
-    stale: NDArray[np.uint8]  # by node: has a label to pass on; all 0 between searches
-    reached: NDArray[np.uint32]  # by node: a mask
+    reached: NDArray[np.uint32]  # by node: a mask, or one for each end
     fresh: NDArray[np.uint32]  # by node: a mask
-    visits: NDArray[np.uint32]  # node and mask, in the order visited
-    rounds: NDArray[np.uint32]  # where each round starts in `visits`
+    visits: NDArray[np.int64]  # room for each node to be reached once on each lane from each end
     queue: NDArray[np.uint32]  # nodes, with room for one that is written but not counted
 
 
 def build_search(network: Network) -> Search:
     nodes = len(network.distance)
+    labels = aligned_zeros(2 * nodes, LANES, np.float64)
+    labels.fill(np.inf)
     return Search(
         allowed=np.full(network.bands, ALL_LANES, np.int64),
         fibres=np.zeros(nodes, np.uint32),
-        labels=aligned_zeros(nodes, network.bands * LANES, np.float64),
+        labels=labels,
+        order=np.zeros(2 * nodes + 1, np.uint32),
+        listed=np.zeros(2 * nodes, np.uint8),
+        stale=np.zeros(2 * nodes, np.uint8),
         marks=np.zeros(nodes, np.int32),
-        stale=np.zeros(nodes, np.uint8),
         reached=np.zeros(nodes, np.uint32),
         fresh=np.zeros(nodes, np.uint32),
-        visits=np.zeros(nodes * LANES + 2, np.uint32),
-        rounds=np.zeros(nodes + 1, np.uint32),
+        visits=np.zeros(2 * nodes * LANES + 1, np.int64),
         queue=np.zeros(nodes + 2, np.uint32),
     )
 

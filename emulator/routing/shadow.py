@@ -15,9 +15,9 @@ from emulator.compiled.lanes import (
     Lanes,
     aligned_zeros,
     at_least,
+    in_lane,
     load,
     look_up,
-    lowest,
     maximum,
     minimum,
     spread,
@@ -55,10 +55,8 @@ class _Quotes(NamedTuple):
 
     prices: NDArray[np.float64]  # by pool: of one slot, at this moment
     values: NDArray[np.float64]  # [pool, wavelength]: of the free slots
-    costs: NDArray[np.float64]  # [pool, wavelength]; the search reads each several times
-
-    def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
-        return load(self.costs, pool, band)
+    costs: NDArray[np.float64]  # [pool, lane], of one band
+    band: NDArray[np.int8]  # by pool: which band that is, or -1
 
 
 class _Request(NamedTuple):
@@ -91,13 +89,9 @@ class Shadow(NamedTuple):
     ) -> Choice:
         for pool in range(len(network.used)):
             _appraise(self, network, pool)
-        request, least = _weigh(self, network, slots), spread(slots)
-        for band in range(network.bands):
-            for pool in range(len(network.used)):
-                costs = _charges(self, network, pool, band, request)[3]
-                store(self.quotes.costs, pool, band, costs)
-                least = minimum(least, costs)
-        choice = cheapest(self.quotes, network, search, source, target, slots, lowest(least))
+            self.quotes.band[pool] = -1
+        costs = _CostsOnDemand(self, _weigh(self, network, slots))
+        choice = cheapest(costs, network, search, source, target, slots, 0.0)
         worth = _worth(self.demand.means, signed(network.distance[source, target]), slots)
         if choice.verdict == ROUTED and choice.score > worth:
             return Choice(DECLINED, choice.wavelength, choice.hops, choice.score)
@@ -114,12 +108,28 @@ class Shadow(NamedTuple):
         return link | parts | {"cost": cost}
 
 
+class _CostsOnDemand(NamedTuple):
+    """The search reads few of a large network's links, but each of those several times."""
+
+    shadow: Shadow
+    request: _Request
+
+    def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
+        quotes = self.shadow.quotes
+        if quotes.band[pool] != band:
+            quotes.band[pool] = band
+            store(
+                quotes.costs, pool, 0, _charges(self.shadow, network, pool, band, self.request)[3]
+            )
+        return load(quotes.costs, pool, 0)
+
+
 def build_shadow(network: Network) -> Shadow:
     columns = network.bands * LANES
     height = (np.arange(columns)[np.newaxis] + 0.5) / network.wavelengths - 0.5
     pools = len(network.used)
-    values, costs = (aligned_zeros(pools, columns, np.float64) for _ in range(2))
-    quotes = _Quotes(np.zeros(pools), values, costs)
+    values, costs = (aligned_zeros(pools, width, np.float64) for width in (columns, LANES))
+    quotes = _Quotes(np.zeros(pools), values, costs, np.zeros(pools, np.int8))
     return Shadow(build_demand(network), build_links(network), height, quotes)
 
 
@@ -189,12 +199,7 @@ def _charges(
 def _explain(
     shadow: Shadow, network: Network, pool: int, wavelength: int, slots: int
 ) -> tuple[float, float, float, float]:
-    band, lane = wavelength // LANES, 1 << wavelength % LANES
+    band, lane = divmod(wavelength, LANES)
     cost = shadow.cost(network, pool, band, slots)
     own, onward, tilt, _ = _charges(shadow, network, pool, band, _weigh(shadow, network, slots))
-    return (
-        lowest(where(lane, own, math.inf)),
-        lowest(where(lane, onward, math.inf)),
-        lowest(where(lane, tilt, math.inf)),
-        lowest(where(lane, cost, math.inf)),
-    )
+    return in_lane(own, lane), in_lane(onward, lane), in_lane(tilt, lane), in_lane(cost, lane)

@@ -19,7 +19,7 @@ class Swp(NamedTuple):
         most_hops = len(search.fibres) - 1
         reached, limit, trial = 0, network.slots, 1
         while reached < limit:
-            choice = shortest(network, search, source, target, trial, most_hops)
+            choice = shortest(network, search, search.allowed, source, target, trial, most_hops)
             if choice.verdict == ROUTED:
                 best, reached, most_hops = choice, width(network, search, choice), choice.hops
             else:

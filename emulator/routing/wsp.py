@@ -2,45 +2,43 @@
 
 from typing import NamedTuple
 
-from emulator.compiled.jit import inline
-from emulator.compiled.lanes import load, lowest, maximum, spread, where
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.counts import most, store_counts
+from emulator.compiled.jit import signed
+from emulator.compiled.lanes import LANES, aligned_zeros, at_least
 from emulator.network.state import Network
 from emulator.routing.policy import NO_ROUTE, ROUTED, Choice, Search
-from emulator.routing.shortest import shortest_of_all, width
+from emulator.routing.shortest import shortest_of_all
+from emulator.routing.widest import Widths, build_widths, widest
 
 
 class Wsp(NamedTuple):
-    nothing: int = 0  # numba cannot tell empty tuples apart
+    """All of it is scratch space."""
+
+    widths: Widths
+    limits: NDArray[np.int16]  # [0, wavelength]: no path on it is wider
+    hopeful: NDArray[np.int64]  # by band: the mask of wavelengths that may have a widest path
 
     def choose(
         self, network: Network, search: Search, source: int, target: int, slots: int
     ) -> Choice:
-        # Bisect on width. A search that fails leaves the last route found in place.
-        best = Choice(NO_ROUTE, 0, 0, 0.0)
-        reached, limit = 0, _width_limit(network, search, source, target)
-        trial = limit
-        while reached < limit:
-            choice = shortest_of_all(network, search, source, target, trial)
-            if choice.verdict == ROUTED:
-                best, reached = choice, width(network, search, choice)
-            else:
-                limit = trial - 1
-            trial = (reached + limit + 1) // 2
-        verdict = ROUTED if reached >= slots else NO_ROUTE
-        return Choice(verdict, best.wavelength, best.hops, float(reached))
+        width = signed(0)
+        for band in range(network.bands):
+            limits = widest(self.widths, network, search, source, target, band, width)
+            store_counts(self.limits, 0, band, limits)
+            width = max(width, most(limits))
+        if width == 0:
+            return Choice(NO_ROUTE, 0, 0, 0.0)
+
+        for band in range(network.bands):
+            self.hopeful[band] = at_least(self.limits, 0, band, width)
+        route = shortest_of_all(network, search, self.hopeful, source, target, width)
+        verdict = ROUTED if width >= slots else NO_ROUTE
+        return Choice(verdict, route.wavelength, route.hops, float(width))
 
 
-@inline
-def _width_limit(network: Network, search: Search, source: int, target: int) -> int:
-    """No path is wider than the widest links at its two ends."""
-    limit = 0
-    for band in range(network.bands):
-        leaving = entering = spread(0.0)
-        for port in range(network.first_port[source], network.first_port[source + 1]):
-            pool = network.fibre_out[port] >> network.pool_shift
-            leaving = maximum(leaving, load(network.free, pool, band))
-        for port in range(network.first_port[target], network.first_port[target + 1]):
-            entering = maximum(entering, load(network.free, network.pool_in[port], band))
-        negated = maximum(leaving * -1.0, entering * -1.0)
-        limit = max(limit, -int(lowest(where(search.allowed[band], negated, 0.0))))
-    return limit
+def build_wsp(network: Network) -> Wsp:
+    limits = aligned_zeros(1, network.bands * LANES, np.int16)
+    return Wsp(build_widths(network), limits, np.zeros(network.bands, np.int64))
