@@ -16,6 +16,8 @@ from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).resolve().parent.parent
+# Whole folders, since a file of constants or a tuple's method is compiled without any sign of it.
+_MODEL = ("compiled", "engine", "metrics", "network", "routing", "traffic")
 
 
 def _fingerprint() -> str:
@@ -25,10 +27,9 @@ def _fingerprint() -> str:
     the old version of whatever that calls.
     """
     digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.glob("*/*.py")):
-        source = path.read_bytes()
-        if b"from emulator.compiled.jit " in source or path.parent.name == "compiled":
-            digest.update(source)
+    for folder in _MODEL:
+        for path in sorted((_PACKAGE / folder).glob("*.py")):
+            digest.update(path.read_bytes())
     digest.update((_PACKAGE / "reasons.py").read_bytes())
     return digest.hexdigest()[:16]
 
