@@ -1,6 +1,6 @@
 """ksp-ff's candidate paths."""
 
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import networkx as nx
 import pytest
@@ -10,6 +10,12 @@ from emulator.routing.candidates import HEADER, shortest_candidates
 from emulator.routing.ksp_ff import KspFf
 from emulator.routing.router import CompiledRouter
 from emulator.scenario.setup import resolve
+
+# Two rings and a tail, joined at single nodes: detours lead nowhere, and pairs run out of paths.
+DEAD_ENDS = [
+    (a, b, 100 * (1 + (a + b) % 3))
+    for a, b in [*pairwise([0, 1, 2, 3, 0, 2]), *pairwise([3, 4, 5, 6, 7, 4, 6, 8, 9]), (1, 10)]
+]
 
 
 def stored_paths(network, store, source, target):
@@ -24,9 +30,9 @@ def stored_paths(network, store, source, target):
 
 @pytest.mark.parametrize("room", [2**20, 100], ids=["roomy", "forgetful"])
 @pytest.mark.parametrize("weight", ["hops", "km"])
-@pytest.mark.parametrize("name", ["nsfnet22", "grid:3x4"])
-def test_candidates_are_the_k_shortest_in_node_order(name, weight, room):
-    setup = resolve(Scenario(topology=name))
+@pytest.mark.parametrize("topology", ["nsfnet22", "grid:3x4", pytest.param(DEAD_ENDS, id="ends")])
+def test_candidates_are_the_k_shortest_in_node_order(topology, weight, room):
+    setup = resolve(Scenario(topology=topology))
     lengths = [1 if weight == "hops" else round(link.length_km) for link in setup.topology.links]
     graph = nx.Graph()
     for link, length in zip(setup.topology.links, lengths, strict=True):

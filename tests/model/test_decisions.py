@@ -34,7 +34,7 @@ def test_each_decision_equals_brute_force(algorithm, data):
 
 @pytest.mark.parametrize("algorithm", ["asp", "wsp", "swp", "otga"])
 def test_long_routes_and_detours_equal_brute_force(algorithm):
-    """Distant pairs are searched in two passes, which no small network needs."""
+    """Distant pairs are searched from both ends, which no small network needs."""
     ring = [(node, (node + 1) % 15, 100, None) for node in range(15)]
     records = check_against_brute_force(
         Scenario(
