@@ -1,9 +1,9 @@
 """Time per request at ten times the size, against the growth of links × wavelengths."""
 
-from collections.abc import Callable
+import gc
+import statistics
+import time
 
-from benchmarks.speed import job
-from benchmarks.yardstick import Job, compare
 from emulator import Scenario
 from emulator.engine.driver import build_engine
 from emulator.scenario.setup import resolve
@@ -18,36 +18,43 @@ _LARGE = {
     "2,000,000 requests": _SMALL.replace(requests=2_000_000),
 }
 _ALGORITHMS = ("otga", "asp", "wsp", "swp", "shadow", "ksp-ff")
+_ROUNDS = 5
+_TURNS = 20
 
 
 def size(scenario: Scenario) -> int:
     return len(resolve(scenario).topology.links) * scenario.wavelengths
 
 
-def settled_ksp_ff(scenario: Scenario) -> Job:
-    """Leaves out the first million requests, by when most pairs' paths have been found."""
-
-    def prepare() -> Callable[[], int]:
-        engine = build_engine(resolve(scenario.replace(algorithm="ksp-ff", warmup=1_000_000)))
-        engine.advance(1_000_000)
-        return lambda: engine.advance(scenario.requests) or scenario.requests
-
-    return prepare
+def growth(small: Scenario, large: Scenario) -> float:
+    """The two runs take short turns, so that a busy spell of the host slows both alike."""
+    setups = resolve(small), resolve(large)
+    engines = [build_engine(setup) for setup in setups]
+    totals = [setup.workload.total for setup in setups]
+    seconds = [0.0, 0.0]
+    gc.collect()
+    gc.freeze()
+    for _ in range(_TURNS):
+        for side, engine in enumerate(engines):
+            started = time.process_time()
+            engine.advance(-(-totals[side] // _TURNS))
+            seconds[side] += time.process_time() - started
+    assert all(engine.finished for engine in engines)
+    return (seconds[1] / totals[1]) / (seconds[0] / totals[0])
 
 
 def main() -> None:
-    print("Time per request, as a multiple of that on the default job")
-    columns = ("links x W", *_ALGORITHMS, "(settled)", "emulator")
+    print(f"Time per request, as a multiple of that on the default job (median of {_ROUNDS})")
+    columns = ("links x W", *_ALGORITHMS, "emulator")
     print(" " * 20 + "".join(f"{column:>10}" for column in columns))
     for name, large in _LARGE.items():
-        growth = [size(large) / size(_SMALL)]
+        factors = [size(large) / size(_SMALL)]
         for algorithm in _ALGORITHMS:
-            jobs = (job(scenario, algorithm=algorithm) for scenario in (_SMALL, large))
-            growth.append(compare(*jobs)[1])
-        growth.append(compare(settled_ksp_ff(_SMALL), settled_ksp_ff(large))[1])
-        jobs = (job(s, engine="emulator", requests=s.requests // 10) for s in (_SMALL, large))
-        growth.append(compare(*jobs, rounds=1)[1])
-        print(f"{name:<20}" + "".join(f"{factor:>10.1f}" for factor in growth), flush=True)
+            pair = [scenario.replace(algorithm=algorithm) for scenario in (_SMALL, large)]
+            factors.append(statistics.median(growth(*pair) for _ in range(_ROUNDS)))
+        pair = [s.replace(engine="emulator", requests=s.requests // 10) for s in (_SMALL, large)]
+        factors.append(growth(*pair))
+        print(f"{name:<20}" + "".join(f"{factor:>10.1f}" for factor in factors), flush=True)
 
 
 if __name__ == "__main__":
