@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import models, overload, register_model
 from numpy.typing import NDArray
 
@@ -76,8 +76,22 @@ def _at_most(code: Emitter) -> Any:
     return code.mask(code.builder.fcmp_ordered("<=", _floats(code, 0), _floats(code, 1)))
 
 
-def _below(code: Emitter) -> Any:
-    return code.mask(code.builder.fcmp_ordered("<", _floats(code, 0), _floats(code, 1)))
+def _any_below(code: Emitter) -> Any:
+    """In fours, because packing sixteen answers into a mask takes longer than comparing."""
+    builder, sides = code.builder, (_floats(code, 0), _floats(code, 1))
+    found = ir.Constant(ir.VectorType(ir.IntType(1), 4), None)
+    for first in range(0, LANES, 4):
+        four = ir.VectorType(ir.IntType(32), 4)([*range(first, first + 4)])
+        left, right = (builder.shuffle_vector(side, side, four) for side in sides)
+        found = builder.or_(found, builder.fcmp_ordered("<", left, right))
+    return builder.icmp_unsigned("!=", builder.bitcast(found, ir.IntType(4)), ir.IntType(4)(0))
+
+
+def _minimum(code: Emitter) -> Any:
+    """Not `_pick`: LLVM turns storing that into a masked store, which is slow on AMD."""
+    kind = ir.FunctionType(_DOUBLES, [_DOUBLES, _DOUBLES])
+    least = cgutils.get_or_insert_function(code.builder.module, kind, f"llvm.minnum.v{LANES}f64")
+    return code.builder.call(least, [_floats(code, 0), _floats(code, 1)], fastmath=("nnan", "nsz"))
 
 
 def _where(code: Emitter) -> Any:
@@ -101,7 +115,6 @@ def _first_lane(code: Emitter) -> Any:
 
 
 Table = NDArray[np.float64] | NDArray[np.int16]
-Compare = Callable[[Lanes, "Lanes | float"], int]
 Combine = Callable[[Lanes, "Lanes | float"], Lanes]
 
 load = cast(Callable[[Table, int, int], Lanes], operation(_LANES, 3, _load))
@@ -120,9 +133,10 @@ at_least = cast(Callable[[Table, int, int, int], int], operation(types.int64, 4,
 where = cast(Callable[[int, "Lanes | float", "Lanes | float"], Lanes], operation(_LANES, 3, _where))
 """where(mask, values if set, values if clear)"""
 spread = cast(Callable[[float], Lanes], operation(_LANES, 1, lambda code: _floats(code, 0)))
-below = cast(Compare, operation(types.int64, 2, _below))
-at_most = cast(Compare, operation(types.int64, 2, _at_most))
-minimum = cast(Combine, operation(_LANES, 2, lambda c: _pick(c, "<", _floats(c, 0), _floats(c, 1))))
+any_below = cast(Callable[[Lanes, Lanes], bool], operation(types.boolean, 2, _any_below))
+at_most = cast(Callable[[Lanes, float], int], operation(types.int64, 2, _at_most))
+minimum = cast(Combine, operation(_LANES, 2, _minimum))
+"""minimum(left, right), where no lane may be NaN."""
 maximum = cast(Combine, operation(_LANES, 2, lambda c: _pick(c, ">", _floats(c, 0), _floats(c, 1))))
 lowest = cast(Callable[[Lanes], float], operation(types.float64, 1, _lowest))
 in_lane = cast(Callable[[Lanes, int], float], operation(types.float64, 2, _in_lane))

@@ -12,10 +12,10 @@ import math
 from typing import NamedTuple, Protocol
 
 from emulator.compiled.jit import compile_method, inline, signed
-from emulator.compiled.lanes import Lanes, below, load, lowest, minimum, spread, store, where
+from emulator.compiled.lanes import Lanes, any_below, load, lowest, minimum, spread, store, where
 from emulator.network.state import Network
 from emulator.routing.policy import Search
-from emulator.routing.rows import FROM_SOURCE, FROM_TARGET, enlist, pool_at, row_of
+from emulator.routing.rows import FROM_SOURCE, FROM_TARGET, enlist, pool_at, room_at, row_of
 
 _KEEP_TIES = 1 + 1e-9
 _TINY = 1e-300  # keeps ties when the best route costs nothing
@@ -53,12 +53,17 @@ def label(costs: LinkCost, network: Network, search: Search, query: Query, best:
     count = signed(0)
     for row in (source ^ 1, target ^ 1, target, source):
         count = enlist(search, row, count)
-    _start_from(search, target, query.band)
+    lanes = search.allowed[query.band]
+    lanes &= room_at(network, query.source, signed(FROM_SOURCE), query.band, query.slots)
+    lanes &= room_at(network, query.target, signed(FROM_TARGET), query.band, query.slots)
+    _start_from(search, target, lanes)
     if network.distance[query.source, query.target] < _DISTANT:
         return _sweep(costs, network, search, query, signed(_ONE_END), count, best)[0]
 
-    _start_from(search, source, query.band)
+    _start_from(search, source, lanes)
     count, best = _sweep(costs, network, search, query, signed(_BOTH_ENDS), count, best)
+    if best == math.inf:
+        return count
     for place in range(count):
         row = search.order[place]
         search.stale[row] = search.listed[row ^ 1] & (row & 1 == FROM_TARGET)
@@ -74,8 +79,8 @@ def erase(search: Search, count: int) -> None:
 
 
 @inline
-def _start_from(search: Search, row: int, band: int) -> None:
-    store(search.labels, row, 0, where(search.allowed[band], 0.0, math.inf))
+def _start_from(search: Search, row: int, lanes: int) -> None:
+    store(search.labels, row, 0, where(lanes, 0.0, math.inf))
     search.stale[row] = 1
 
 
@@ -103,7 +108,7 @@ def _sweep(
             here = load(labels, row, 0)
             if stage == _BOTH_ENDS and search.listed[row ^ 1]:
                 best = min(best, lowest(here + load(labels, row ^ 1, 0)))
-            if not below(here, _limit(network, search, query, stage, row, best)):
+            if not any_below(here, _limit(network, search, query, stage, row, best)):
                 continue
             node, side = row >> 1, row & 1 if stage == _BOTH_ENDS else FROM_TARGET
             for port in range(network.first_port[node], network.first_port[node + 1]):
@@ -114,7 +119,7 @@ def _sweep(
                 known = load(labels, other, 0)
                 store(labels, other, 0, minimum(offer, known))
                 limit = minimum(known, _limit(network, search, query, stage, other, best))
-                stale[other] |= below(offer, limit) != 0
+                stale[other] |= any_below(offer, limit)
             if stage == _ONE_END and stale[goal]:
                 stale[goal], best = 0, min(best, lowest(load(labels, goal, 0)))
     return count, best
@@ -128,6 +133,8 @@ def _limit(
     bound = best * _KEEP_TIES + _TINY
     if stage == _JOINING:
         return spread(bound) - load(search.labels, row ^ 1, 0)
+    if not query.floor:
+        return spread(bound if stage == _ONE_END else bound / 2)
     hops = signed(network.distance[query.source, row >> 1])
     if stage == _ONE_END:
         return spread(bound - query.floor * hops)

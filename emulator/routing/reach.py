@@ -4,6 +4,7 @@ from emulator.compiled.jit import inline, signed
 from emulator.compiled.lanes import at_least
 from emulator.network.state import Network
 from emulator.routing.policy import Search
+from emulator.routing.rows import FROM_SOURCE, room_at
 
 _ANY_BAND = -1
 
@@ -12,7 +13,7 @@ _ANY_BAND = -1
 def connects(network: Network, search: Search, source: int, target: int, slots: int) -> bool:
     """On one allowed wavelength throughout."""
     for band in range(network.bands):
-        lanes = search.allowed[band] & _leaving(network, source, band, slots)
+        lanes = search.allowed[band] & room_at(network, source, signed(FROM_SOURCE), band, slots)
         if _spread(network, search, source, target, slots, band, lanes):
             return True
     return False
@@ -24,15 +25,6 @@ def connects_with_conversion(
 ) -> bool:
     """On any wavelength of each link."""
     return _spread(network, search, source, target, slots, signed(_ANY_BAND), signed(1))
-
-
-@inline
-def _leaving(network: Network, source: int, band: int, slots: int) -> int:
-    """The wavelengths with room on some link out of the source. No other is worth a search."""
-    lanes = 0
-    for port in range(network.first_port[source], network.first_port[source + 1]):
-        lanes |= at_least(network.free, network.fibre_out[port] >> network.pool_shift, band, slots)
-    return lanes
 
 
 @inline

@@ -5,6 +5,7 @@ the next for what reaches it from the source. So `row & 1` is the side, and `row
 """
 
 from emulator.compiled.jit import inline, signed
+from emulator.compiled.lanes import at_least
 from emulator.network.state import Network
 from emulator.routing.policy import Search
 
@@ -20,6 +21,15 @@ def row_of(node: int, side: int) -> int:
 def pool_at(network: Network, port: int, side: int) -> int:
     """The pool that a route would use, where a search from this side leaves by this port."""
     return signed(network.fibre_out[port] ^ 1 ^ side) >> network.pool_shift
+
+
+@inline
+def room_at(network: Network, node: int, side: int, band: int, slots: int) -> int:
+    """The wavelengths that fit on some link at this end of a route. No other is worth a search."""
+    lanes = 0
+    for port in range(network.first_port[node], network.first_port[node + 1]):
+        lanes |= at_least(network.free, pool_at(network, port, side), band, slots)
+    return lanes
 
 
 @inline

@@ -79,16 +79,17 @@ class Shadow(NamedTuple):
         learn(self.demand, self.links, network, source, target, slots)
 
     def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
-        _appraise(self, network, pool)
+        _appraise(self, network, pool, pool + 1)
         for rank in range(PARTNERS):
-            _appraise(self, network, signed(self.links.partner[pool, rank]))
+            other = signed(self.links.partner[pool, rank])
+            _appraise(self, network, other, other + 1)
         return _charges(self, network, pool, band, _weigh(self, network, slots))[3]
 
     def choose(
         self, network: Network, search: Search, source: int, target: int, slots: int
     ) -> Choice:
+        _appraise(self, network, signed(0), len(network.used))
         for pool in range(len(network.used)):
-            _appraise(self, network, pool)
             self.quotes.band[pool] = -1
         costs = _CostsOnDemand(self, _weigh(self, network, slots))
         choice = cheapest(costs, network, search, source, target, slots, 0.0)
@@ -156,14 +157,16 @@ def _weigh(shadow: Shadow, network: Network, slots: int) -> _Request:
 
 
 @inline
-def _appraise(shadow: Shadow, network: Network, pool: int) -> None:
-    """Note a link's slot price, which is higher when it is fuller than usual, and its values."""
+def _appraise(shadow: Shadow, network: Network, first: int, stop: int) -> None:
+    """Note each link's slot price, which is higher when it is fuller than usual, and its values."""
     links, quotes = shadow.links, shadow.quotes
-    excess = (network.used[pool] - links.mean_used[pool]) / (links.lit[pool] * network.slots)
-    quotes.prices[pool] = links.price[pool] * (1 + _PRESSURE * freedom(network) * excess)
+    for pool in range(first, stop):  # a loop of its own, so that it is vectorised
+        excess = (network.used[pool] - links.mean_used[pool]) / (links.lit[pool] * network.slots)
+        quotes.prices[pool] = links.price[pool] * (1 + _PRESSURE * freedom(network) * excess)
     value = shadow.demand.value[network.slots :]
-    for band in range(network.bands):
-        store(quotes.values, pool, band, look_up(network.free, pool, band, value))
+    for pool in range(first, stop):
+        for band in range(network.bands):
+            store(quotes.values, pool, band, look_up(network.free, pool, band, value))
 
 
 @inline
