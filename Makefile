@@ -8,7 +8,7 @@ run: .venv/has-product
 	@$(BIN)/slotwave run
 
 test: .venv/has-test
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .

@@ -34,6 +34,7 @@ class Trials:
         self.graph = nx.DiGraph()
         for (a, b), fibre in setup.topology.fibres.items():
             self.graph.add_edge(a, b, pool=fibre if simplex else fibre // 2)
+        self.exits = {a: list(self.graph.out_edges(a, data="pool")) for a in self.graph}
         self.dice = np.random.default_rng(1)
 
     def __iter__(self):
@@ -68,15 +69,16 @@ class Trials:
 
     def _dijkstra(self, wavelength, needed, cost):
         queue, done = [(0, 0, [self.source])], set()
+        free = self.network.free[:, wavelength].tolist()
         while queue:
             total, hops, path = heapq.heappop(queue)
             if path[-1] == self.target:
                 return total, wavelength, path
             if path[-1] not in done:
                 done.add(path[-1])
-                for node, link in self.graph[path[-1]].items():
-                    if self.network.free[link["pool"], wavelength] >= needed:
-                        onward = total + cost(link["pool"], wavelength)
+                for _, node, pool in self.exits[path[-1]]:
+                    if node not in done and free[pool] >= needed:
+                        onward = total + cost(pool, wavelength)
                         heapq.heappush(queue, (onward, hops + 1, [*path, node]))
         return None
 

@@ -1,6 +1,7 @@
 """The model by brute force, in plain Python that shares no code with the emulator."""
 
 import math
+from functools import cache
 from itertools import combinations, pairwise, permutations
 
 import networkx as nx
@@ -17,6 +18,10 @@ class Oracle:
         self.graph = nx.Graph()
         for a, b, km, lit in scenario.topology:
             self.graph.add_edge(str(a), str(b), km=km, lit=min(lit or self.W, self.W))
+        self.distance = dict(nx.all_pairs_shortest_path_length(self.graph))
+        self.paths_between = cache(self._paths_between)
+        self.free = cache(self._free)  # these two are forgotten whenever `owners` changes
+        self.used = cache(self._used)
         self.owners = {}  # (from, to, wavelength, slot): request
         self.lines = {}  # request: [(node, wavelength, in-slot, delay)]
         self.active = []
@@ -24,11 +29,13 @@ class Oracle:
     def expire(self, now):
         gone = {record.id for record in self.active if record.time + record.holding <= now}
         self.active = [record for record in self.active if record.id not in gone]
+        self._forget_counts()
         self.owners = {cell: owner for cell, owner in self.owners.items() if owner not in gone}
         self.lines = {owner: lines for owner, lines in self.lines.items() if owner not in gone}
 
     def take(self, record):
         self.active.append(record)
+        self._forget_counts()
         self.lines[record.id] = []
         for path, hops in self.directions(record):
             assert len(hops) == len(path) - 1
@@ -52,21 +59,30 @@ class Oracle:
             return []
         return [slot for slot in range(self.T) if (a, b, wavelength, slot) not in self.owners]
 
-    def free(self, a, b, wavelength):
+    def _free(self, a, b, wavelength):
         return len(self.free_slots(a, b, wavelength))
+
+    def _used(self, a, b):
+        return sum(cell[:2] == (a, b) for cell in self.owners)
+
+    def _forget_counts(self):
+        self.free.cache_clear()
+        self.used.cache_clear()
 
     def width(self, path, wavelength):
         return min(self.free(a, b, wavelength) for a, b in pairwise(path))
 
     def effective(self):
-        distance = lambda r: nx.shortest_path_length(self.graph, r.source, r.target)  # noqa: E731
-        return sum(record.slots * distance(record) for record in self.active)
+        return sum(r.slots * self.distance[r.source][r.target] for r in self.active)
 
     # Routing
 
     def paths(self, request):
         """Fewest hops first, then in node order."""
-        found = nx.all_simple_paths(self.graph, request.source, request.target)
+        return list(self.paths_between(request.source, request.target))
+
+    def _paths_between(self, source, target):
+        found = nx.all_simple_paths(self.graph, source, target)
         return sorted(found, key=lambda path: (len(path), [int(node) for node in path]))
 
     def psi(self, a, b, wavelength, beta):
@@ -74,7 +90,7 @@ class Oracle:
         free, size = self.free(a, b, wavelength), self.W * self.T
         if free < beta:
             return math.inf
-        load = sum(cell[:2] == (a, b) for cell in self.owners) / size
+        load = self.used(a, b) / size
         base = params["a"] ** load * (params["a"] ** (beta / size) - 1)
         if free == self.T:
             return base
