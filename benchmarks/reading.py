@@ -10,9 +10,9 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from emulator.formats.export import topology_csv, topology_graphml
-from emulator.formats.topology import load_topology
-from emulator.formats.trace import read_trace
+from emulator.formats.output.export import topology_csv, topology_graphml
+from emulator.formats.topologies.loading import load_topology
+from emulator.formats.traffic.trace import read_trace
 from emulator.network.topology import Topology
 from emulator.traffic.request import RequestChecker
 

@@ -1,4 +1,4 @@
-"""`shadow` against `asp` on the same requests, as the Markdown tables of docs/shadow.md.
+"""`shadow` against `asp` on the same requests, as the Markdown tables of docs/background/shadow.md.
 
 The constants were fitted on none of these seeds, and of these networks only on usnet24.
 """

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from emulator.debug.connection import Connection
     from emulator.debug.debugger import Debugger
     from emulator.debug.event import Event
-    from emulator.debug.explanation import Explanation
+    from emulator.debug.explain.explanation import Explanation
     from emulator.debug.node_map import NodeMap
     from emulator.metrics.result import Result
-    from emulator.routing.view import Arrival, NetworkView, Route, link_cost
+    from emulator.routing.user.view import Arrival, NetworkView, Route, link_cost
     from emulator.scenario.files import load_scenario
     from emulator.scenario.settings import Scenario
     from emulator.study.api import Study, capacity, sweep
@@ -28,15 +28,15 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `slotwave --help` does not wait for numba.
 _HOMES = {
-    "Arrival": "routing.view",
-    "NetworkView": "routing.view",
-    "Route": "routing.view",
-    "link_cost": "routing.view",
+    "Arrival": "routing.user.view",
+    "NetworkView": "routing.user.view",
+    "Route": "routing.user.view",
+    "link_cost": "routing.user.view",
     "Connection": "debug.connection",
     "Debugger": "debug.debugger",
     "Emulation": "api",
     "Event": "debug.event",
-    "Explanation": "debug.explanation",
+    "Explanation": "debug.explain.explanation",
     "NodeMap": "debug.node_map",
     "Pin": "traffic.request",
     "Record": "traffic.record",

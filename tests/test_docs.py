@@ -15,7 +15,7 @@ import emulator
 from emulator.ui.cli import COMMANDS, parse
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(
     r'^(?:<!-- (slow|output) -->\n+)?```(\w*)(?: title="(.+?)")?\n(.*?)^```$',
     re.MULTILINE | re.DOTALL,
@@ -69,7 +69,7 @@ def test_links_lead_somewhere(page):
     [("Scenario", "scenarios.md"), ("Result", "output.md"), ("Record", "output.md")],
 )
 def test_every_field_is_documented(kind, page):
-    text = (ROOT / "docs" / page).read_text("utf-8")
+    text = (ROOT / "docs/reference" / page).read_text("utf-8")
     fields = dataclasses.fields(getattr(emulator, kind))
     assert [field.name for field in fields if f"`{field.name}`" not in text] == []
 
@@ -78,12 +78,12 @@ def test_every_command_page_and_public_name_is_documented():
     readme = PAGES[0].read_text("utf-8")
     manual = "".join(page.read_text("utf-8") for page in PAGES)
     assert [name for name in COMMANDS if f"slotwave {name}" not in readme] == []
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"/{page.name})" not in readme] == []
     assert [name for name in emulator.__all__ if name not in manual] == []
 
 
 def test_the_guide_s_algorithms_are_under_twenty_lines():
-    blocks = BLOCK.findall((ROOT / "docs/own-algorithms.md").read_text("utf-8"))
+    blocks = BLOCK.findall((ROOT / "docs/guides/own-algorithms.md").read_text("utf-8"))
     lengths = [code.count("\n") for _, _, title, code in blocks if title.endswith(".py")]
     assert lengths
     assert max(lengths) < 20

@@ -28,7 +28,7 @@ def _fingerprint() -> str:
     """
     digest = hashlib.sha256()
     for folder in _MODEL:
-        for path in sorted((_PACKAGE / folder).glob("*.py")):
+        for path in sorted((_PACKAGE / folder).rglob("*.py")):
             digest.update(path.read_bytes())
     digest.update((_PACKAGE / "reasons.py").read_bytes())
     return digest.hexdigest()[:16]

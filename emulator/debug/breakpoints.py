@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from numbers import Integral
 from typing import NamedTuple
 
-from emulator.debug.entries import NODE_CHANGES, Entry
-from emulator.debug.lines import joined
-from emulator.debug.tape import Test
+from emulator.debug.replay.entries import NODE_CHANGES, Entry
+from emulator.debug.replay.tape import Test
+from emulator.debug.text.lines import joined
 from emulator.errors import InputError, unknown
 from emulator.reasons import REASON_NAMES
 from emulator.scenario.setup import Setup

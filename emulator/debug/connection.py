@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from emulator.debug.entries import Entry
-from emulator.debug.lines import Line, Printable, Row, Span, joined, prose, runs, table
-from emulator.debug.replica import Replica
+from emulator.debug.replay.entries import Entry
+from emulator.debug.replay.replica import Replica
+from emulator.debug.text.lines import Line, Printable, Row, Span, joined, prose, runs, table
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.text import counted
 

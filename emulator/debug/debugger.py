@@ -7,7 +7,7 @@ from typing import Any
 from emulator.debug import breakpoints
 from emulator.debug.connection import Connection
 from emulator.debug.event import Event
-from emulator.debug.explanation import Explanation
+from emulator.debug.explain.explanation import Explanation
 from emulator.debug.node_map import NodeMap, read_node
 from emulator.debug.session import Found, Job, Session, finish
 from emulator.errors import InputError, SlotwaveError

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from emulator.debug.entries import Entry
-from emulator.debug.lines import Line, Printable, joined, prose, runs, seconds
-from emulator.debug.replica import Replica
+from emulator.debug.replay.entries import Entry
+from emulator.debug.replay.replica import Replica
+from emulator.debug.text.lines import Line, Printable, joined, prose, runs, seconds
 from emulator.engine.call import EventKind
 from emulator.network.plan import FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import REFUSALS

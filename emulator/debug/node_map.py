@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.debug.entries import NODE_CHANGES, Entry
-from emulator.debug.lines import Line, Printable
-from emulator.debug.replica import Replica
+from emulator.debug.replay.entries import NODE_CHANGES, Entry
+from emulator.debug.replay.replica import Replica
+from emulator.debug.text.lines import Line, Printable
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import DROP
 
@@ -58,7 +58,7 @@ class NodeMap(Printable):
     settings: list[Setting]
 
     def _lines(self, width: int) -> list[Line]:
-        from emulator.debug.node_text import node_lines
+        from emulator.debug.text.node_text import node_lines
 
         return node_lines(self, width)
 

@@ -6,14 +6,14 @@ from numbers import Real
 from typing import NamedTuple, TypeVar
 
 from emulator.debug.breakpoints import request_count, request_id
-from emulator.debug.checkpoint import Chance
 from emulator.debug.connection import Connection, read_connection
-from emulator.debug.entries import DECISIONS, Entry, Ledger
 from emulator.debug.event import Event, describe_event
-from emulator.debug.explanation import Explanation
-from emulator.debug.inquiry import Inquiry
-from emulator.debug.replica import Replica
-from emulator.debug.tape import Origin, Tape, Test
+from emulator.debug.explain.explanation import Explanation
+from emulator.debug.explain.inquiry import Inquiry
+from emulator.debug.replay.checkpoint import Chance
+from emulator.debug.replay.entries import DECISIONS, Entry, Ledger
+from emulator.debug.replay.replica import Replica
+from emulator.debug.replay.tape import Origin, Tape, Test
 from emulator.errors import InputError
 from emulator.scenario.setup import Setup
 

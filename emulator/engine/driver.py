@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from emulator.engine.base import Engine
-from emulator.formats.log import LogWriter
+from emulator.formats.output.log import LogWriter
 from emulator.scenario.setup import Setup, input_files
 
 _STRETCH_SECONDS = 0.05

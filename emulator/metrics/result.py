@@ -19,7 +19,7 @@ LEAST_HOLDING_TIMES_PER_BATCH = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """What a run measured. docs/output.md defines each field.
+    """What a run measured. docs/reference/output.md defines each field.
 
     A metric with an empty denominator is None.
     """

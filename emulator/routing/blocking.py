@@ -4,7 +4,7 @@ from emulator.compiled.jit import inline
 from emulator.network.state import Network
 from emulator.reasons import CAPACITY, CONTINUITY, HOP_LIMIT, POLICY
 from emulator.routing.policy import DECLINED, TOO_LONG, Search
-from emulator.routing.reach import connects, connects_with_conversion
+from emulator.routing.search.reach import connects, connects_with_conversion
 
 
 @inline

@@ -12,14 +12,14 @@ from emulator.errors import InputError
 from emulator.limits import MAX_CANDIDATES, MAX_NODES
 from emulator.network.state import Network
 from emulator.network.topology import Topology
-from emulator.routing import otga
-from emulator.routing.asp import Asp
-from emulator.routing.candidates import listed_candidates, shortest_candidates
-from emulator.routing.ksp_ff import KspFf
+from emulator.routing.algorithms import otga
+from emulator.routing.algorithms.asp import Asp
+from emulator.routing.algorithms.ksp_ff import KspFf
+from emulator.routing.algorithms.shadow import build_shadow
+from emulator.routing.algorithms.swp import Swp
+from emulator.routing.algorithms.wsp import build_wsp
 from emulator.routing.policy import Policy
-from emulator.routing.shadow import build_shadow
-from emulator.routing.swp import Swp
-from emulator.routing.wsp import build_wsp
+from emulator.routing.search.candidates import listed_candidates, shortest_candidates
 
 Routes = Sequence[tuple[int, ...]]
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from emulator.checks import Number, Whole, checked
 from emulator.errors import InputError, unknown
-from emulator.formats.options import ReadOptions
+from emulator.formats.text.options import ReadOptions
 from emulator.network.state import Network
 from emulator.network.topology import Topology
 from emulator.routing.catalogue import ALGORITHMS, Algorithm, Context, Parameter, Routes
@@ -15,7 +15,7 @@ from emulator.scenario.scripts import SCRIPT, run_script
 from emulator.scenario.settings import Scenario
 
 if TYPE_CHECKING:
-    from emulator.routing.user_code import UserCode
+    from emulator.routing.user.code import UserCode
 
 PARAMETER_ALIASES = {"eps": "epsilon", "ε": "epsilon"}
 
@@ -34,7 +34,7 @@ class Routing(NamedTuple):
     def router(self, network: Network, topology: Topology) -> Router:
         if self.user_code is None:
             return CompiledRouter(self.policy(network, topology), network)
-        from emulator.routing.custom import CostRouter, RouteRouter
+        from emulator.routing.user.routers import CostRouter, RouteRouter
 
         kind = CostRouter if self.user_code.is_link_cost else RouteRouter
         return kind(self.user_code, self.params, network, topology)
@@ -88,7 +88,7 @@ def _user_code(algorithm: object) -> "UserCode | None":
     file, name = split_file_and_name(algorithm)
     if file is None and not callable(algorithm):
         return None
-    from emulator.routing.user_code import UserCode
+    from emulator.routing.user.code import UserCode
 
     if file is None:
         return UserCode(algorithm, getattr(algorithm, "__name__", type(algorithm).__name__))
@@ -127,7 +127,7 @@ def _params(
 
 def _routes(given: object, topology: Topology, options: ReadOptions) -> Routes:
     if isinstance(given, str | Path):
-        from emulator.formats.routes import read_routes
+        from emulator.formats.traffic.routes import read_routes
 
         return read_routes(Path(given), topology, options)
     if not isinstance(given, list | tuple):

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from emulator.bundled import bundled_scenarios
 from emulator.errors import InputError, unknown
-from emulator.formats.options import ReadOptions
-from emulator.formats.text import read_text
+from emulator.formats.text.decoding import read_text
+from emulator.formats.text.options import ReadOptions
 from emulator.scenario.scripts import run_script
 from emulator.scenario.settings import Scenario
 from emulator.scenario.setup import input_files, with_files

@@ -40,7 +40,7 @@ _Positive = Annotated[Number, Field(gt=0, le=1_000_000_000)]
 class Scenario:
     """What to emulate. With no arguments, the paper's experiment at 200 Erlang.
 
-    docs/scenarios.md describes each setting.
+    docs/reference/scenarios.md describes each setting.
     """
 
     topology: TopologySource = "usnet24"

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.formats.options import ReadOptions
-from emulator.formats.topology import load_topology, names_file
+from emulator.formats.text.options import ReadOptions
+from emulator.formats.topologies.loading import load_topology, names_file
 from emulator.limits import MAX_LINK_SLOTS
 from emulator.network.state import Network, build_network
 from emulator.network.topology import Topology

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from emulator.checks import Number, checked
 from emulator.errors import InputError, unknown
-from emulator.formats.options import ReadOptions
+from emulator.formats.text.options import ReadOptions
 from emulator.limits import MAX_REQUESTS
 from emulator.network.topology import Demands, Topology
 from emulator.scenario.numbers import weighted_numbers
@@ -64,7 +64,7 @@ def resolve_workload(
     def requests() -> Iterator[Request]:
         checker = RequestChecker(topology, scenario.wavelengths, scenario.slots)
         if isinstance(scenario.trace, str | Path):
-            from emulator.formats.trace import read_trace
+            from emulator.formats.traffic.trace import read_trace
 
             return read_trace(Path(scenario.trace), checker, options)
         return _listed(scenario.trace, checker)
@@ -160,7 +160,7 @@ def _pairs(
             )
         return None
     if isinstance(scenario.traffic, str | Path):
-        from emulator.formats.traffic import read_demands
+        from emulator.formats.traffic.weights import read_demands
 
         demands, remarks = read_demands(Path(scenario.traffic), whole, options)
         notices += remarks

@@ -8,11 +8,11 @@ from typing import Any
 from emulator.errors import InputError
 from emulator.scenario.files import as_scenario_file
 from emulator.scenario.settings import Scenario
-from emulator.study.axes import names_in
 from emulator.study.capacity import find_capacities
-from emulator.study.design import OPTIONS, Design, Source, read_design
-from emulator.study.report import Cover, title_of
-from emulator.study.runner import Sample, Watcher
+from emulator.study.plan.axes import names_in
+from emulator.study.plan.design import OPTIONS, Design, Source, read_design
+from emulator.study.report.page import Cover, title_of
+from emulator.study.running.runner import Sample, Watcher
 from emulator.study.sweep import Presentation, run_sweep, tables_of
 
 
@@ -31,7 +31,7 @@ class Study:
 def sweep(scenario: Scenario | str | Path | None = None, /, **options: Any) -> Study:
     """Run a scenario, or the one in a file, over `algorithms`, `loads`, `vary` and `cases`.
 
-    The keywords are those of a `[sweep]` table (see docs/studies.md), and any setting of a
+    The keywords are those of a `[sweep]` table (see docs/guides/studies.md), and any setting of a
     Scenario. Nothing is written unless there is an `out`.
     """
     source, design = _read(scenario, options, refused=("target",))

@@ -6,15 +6,15 @@ from functools import partial
 from typing import NamedTuple
 
 from emulator.errors import InputError
-from emulator.study import tables
-from emulator.study.design import Design, Source
-from emulator.study.findings import solvable_models, varied_axes
-from emulator.study.load_search import find_load
-from emulator.study.points import Point, build_points
-from emulator.study.pools import do_all
-from emulator.study.runner import Question, Runner, Sample, Watcher, open_bench
-from emulator.study.store import CAPACITY
-from emulator.study.worker import Failure
+from emulator.study.analysis import tables
+from emulator.study.analysis.findings import solvable_models, varied_axes
+from emulator.study.plan.design import Design, Source
+from emulator.study.plan.points import Point, build_points
+from emulator.study.running.load_search import find_load
+from emulator.study.running.pools import do_all
+from emulator.study.running.runner import Question, Runner, Sample, Watcher, open_bench
+from emulator.study.running.store import CAPACITY
+from emulator.study.running.worker import Failure
 
 _LEAST_BLOCKS, _ENOUGH_BLOCKS = 10, 100  # expected in one run
 

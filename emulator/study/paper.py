@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from emulator.scenario.settings import Scenario
-from emulator.study.chart import Chart
-from emulator.study.claims import FAIRNESS_LOAD, rule_on_claims
-from emulator.study.report import Cover
+from emulator.study.analysis.claims import FAIRNESS_LOAD, rule_on_claims
+from emulator.study.report.chart import Chart
+from emulator.study.report.page import Cover
 from emulator.study.sweep import Presentation
 
 NOT_FROM_THE_PAPER = ("shadow",)

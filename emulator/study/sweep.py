@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from emulator.study import tables
-from emulator.study.axes import Label
-from emulator.study.chart import Chart, files_of
-from emulator.study.charts import Charts
-from emulator.study.claims import Ruling
-from emulator.study.design import Design, Source
-from emulator.study.findings import Findings, find_ceilings
-from emulator.study.jobs import run_once
-from emulator.study.points import build_points
-from emulator.study.pools import Pool, do_all
-from emulator.study.report import Cover, report_page
-from emulator.study.runner import Question, Runner, Sample, Watcher, open_bench
-from emulator.study.store import REPORT
-from emulator.study.worker import Failure
+from emulator.study.analysis import tables
+from emulator.study.analysis.claims import Ruling
+from emulator.study.analysis.findings import Findings, find_ceilings
+from emulator.study.plan.axes import Label
+from emulator.study.plan.design import Design, Source
+from emulator.study.plan.points import build_points
+from emulator.study.report.chart import Chart, files_of
+from emulator.study.report.page import Cover, report_page
+from emulator.study.report.selection import Charts
+from emulator.study.running.jobs import run_once
+from emulator.study.running.pools import Pool, do_all
+from emulator.study.running.runner import Question, Runner, Sample, Watcher, open_bench
+from emulator.study.running.store import REPORT
+from emulator.study.running.worker import Failure
 
 
 @dataclass(frozen=True)

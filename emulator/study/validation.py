@@ -8,7 +8,7 @@ from emulator.bundled import bundled_folder
 from emulator.metrics.intervals import Interval
 from emulator.metrics.result import Result
 from emulator.scenario.settings import Scenario
-from emulator.study.theory import erlang_b, kaufman_roberts, line_product_form
+from emulator.theory.loss_systems import erlang_b, kaufman_roberts, line_product_form
 
 # One 95% interval in twenty misses by chance, so one of eight would in a third of all runs.
 # Chance passes twice the half-width about once in a thousand.

@@ -10,7 +10,7 @@ from emulator.errors import InputError
 from emulator.ui.flags import flag_for, given_scenario
 
 if TYPE_CHECKING:
-    from emulator.study.design import Design, Source
+    from emulator.study.plan.design import Design, Source
 
 _FLAGS = {
     "algorithms": ("A,B", "names, or file.py:name; the others are compared with the first"),
@@ -41,7 +41,7 @@ def add_study_flags(parser: argparse.ArgumentParser, *names: str) -> Any:
 
 
 def given_study(arguments: argparse.Namespace) -> tuple["Source", "Design"]:
-    from emulator.study.design import OPTIONS, Source, read_design
+    from emulator.study.plan.design import OPTIONS, Source, read_design
 
     _refuse_lists(arguments)
     scenario, origins, path, table = given_scenario(arguments)

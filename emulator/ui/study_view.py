@@ -11,8 +11,8 @@ from rich.cells import cell_len
 from rich.live import Live
 from rich.text import Text
 
-from emulator.study.runner import Sample, Watcher
-from emulator.study.wording import Table
+from emulator.study.report.wording import Table
+from emulator.study.running.runner import Sample, Watcher
 from emulator.text import printable
 from emulator.ui.cli import FAILED
 from emulator.ui.console import can_redraw, notices, say

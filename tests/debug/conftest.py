@@ -1,6 +1,6 @@
 import pytest
 
-from emulator.debug import tape
+from emulator.debug.replay import tape
 
 
 @pytest.fixture

@@ -98,5 +98,5 @@ def test_every_field_is_documented(slotwave):
 
     found = slotwave("inspect", "race", "--node", "B", "--why", 0, "--follow", 1, "--json").json
     found["why"]["request"] = None
-    page = (Path(__file__).parents[2] / "docs/debugger.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/guides/debugger.md").read_text("utf-8")
     assert [key for key in keys(found) if f"`{key}`" not in page] == []

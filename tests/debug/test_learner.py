@@ -5,7 +5,7 @@ import random
 import pytest
 
 from emulator import Debugger
-from emulator.debug.checkpoint import learnt_tables
+from emulator.debug.replay.checkpoint import learnt_tables
 from emulator.debug.session import Session, finish
 from emulator.engine.emulator import Emulator
 from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH

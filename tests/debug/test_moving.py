@@ -5,8 +5,8 @@ import random
 import pytest
 
 from emulator import Debugger, Emulation, InputError, load_scenario
-from emulator.debug import tape
-from emulator.debug.checkpoint import changing_tables
+from emulator.debug.replay import tape
+from emulator.debug.replay.checkpoint import changing_tables
 from emulator.debug.session import Session, finish
 from emulator.engine.emulator import Emulator
 from emulator.scenario.setup import resolve

@@ -1,8 +1,8 @@
 import pytest
 
 from emulator.errors import InputError
-from emulator.formats.options import ReadOptions
-from emulator.formats.topology import load_topology
+from emulator.formats.text.options import ReadOptions
+from emulator.formats.topologies.loading import load_topology
 
 
 @pytest.fixture

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator.errors import InputError
-from emulator.formats.routes import read_routes
-from emulator.formats.topology import load_topology
-from emulator.formats.trace import read_trace
-from emulator.formats.traffic import read_demands
+from emulator.formats.topologies.loading import load_topology
+from emulator.formats.traffic.routes import read_routes
+from emulator.formats.traffic.trace import read_trace
+from emulator.formats.traffic.weights import read_demands
 from emulator.limits import MAX_FILE_BYTES, MAX_FILE_ITEMS, MAX_NODES
 from emulator.traffic.request import RequestChecker
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import networkx
 import pytest
 
-from emulator.formats.topology import load_topology
-from emulator.formats.traffic import read_demands
+from emulator.formats.topologies.loading import load_topology
+from emulator.formats.traffic.weights import read_demands
 
 SAMPLES = {path.name: path.read_text("utf-8") for path in Path(__file__).parent.glob("samples/*")}
 REAL_FILES = Path(__file__).parents[3] / "shared" / "real-files"

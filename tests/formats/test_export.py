@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from emulator.errors import InputError
-from emulator.formats.export import topology_csv, topology_graphml
-from emulator.formats.files import write_atomically
-from emulator.formats.spreadsheet import csv_bytes, protect, unprotect
-from emulator.formats.topology import load_topology
+from emulator.formats.output.export import topology_csv, topology_graphml
+from emulator.formats.tables.spreadsheet import csv_bytes, protect, unprotect
+from emulator.formats.text.files import write_atomically
+from emulator.formats.topologies.loading import load_topology
 
 AWKWARD = [
     *("=1+1", "'=x", "@a", "-5", "-a", "+1", "#1", "% a", "a # b", "a,b", "a;b", "a\tb", 'a"b'),

@@ -8,7 +8,7 @@ import networkx
 import pytest
 
 from emulator.errors import InputError
-from emulator.formats.topology import bundled_topologies, load_topology, names_file
+from emulator.formats.topologies.loading import bundled_topologies, load_topology, names_file
 from emulator.network.topology import Link
 
 
@@ -96,7 +96,7 @@ def test_lists_of_links():
 
 def test_plain_files_load_no_heavy_library():
     script = (
-        "import sys; from emulator.formats.topology import load_topology as load;"
+        "import sys; from emulator.formats.topologies.loading import load_topology as load;"
         "load('usnet24'); load('topologies/cost239.csv');"
         "print({'networkx', 'scipy', 'matplotlib', 'charset_normalizer'} & set(sys.modules))"
     )

@@ -5,8 +5,8 @@ import unicodedata
 import pytest
 
 from emulator.errors import InputError
-from emulator.formats.options import ReadOptions
-from emulator.formats.text import read_text
+from emulator.formats.text.decoding import read_text
+from emulator.formats.text.options import ReadOptions
 
 CLEAN = "source,target,length_km\nZürich,NA,1200.5\nNA,São Paulo,80\nSão Paulo,Zürich,7\n"
 EXPECTED = {"NA-São Paulo": 80, "NA-Zürich": 1200.5, "São Paulo-Zürich": 7}

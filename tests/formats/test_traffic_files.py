@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 from emulator.errors import InputError
-from emulator.formats.options import ReadOptions
-from emulator.formats.routes import read_routes
-from emulator.formats.topology import load_topology
-from emulator.formats.trace import read_trace
-from emulator.formats.traffic import read_demands
+from emulator.formats.text.options import ReadOptions
+from emulator.formats.topologies.loading import load_topology
+from emulator.formats.traffic.routes import read_routes
+from emulator.formats.traffic.trace import read_trace
+from emulator.formats.traffic.weights import read_demands
 from emulator.traffic.request import Pin, Request, RequestChecker
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -2,8 +2,8 @@ import queue
 
 import pytest
 
-from emulator.study import runner, worker
-from emulator.study.jobs import perform
+from emulator.study.running import runner, worker
+from emulator.study.running.jobs import perform
 
 
 @pytest.fixture

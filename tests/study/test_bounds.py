@@ -5,8 +5,8 @@ from scipy.optimize import brentq
 
 from emulator import Scenario, capacity, sweep
 from emulator.scenario.setup import resolve
-from emulator.study import fluid
-from emulator.study.theory import erlang_b
+from emulator.theory import fluid
+from emulator.theory.loss_systems import erlang_b
 from tests.support.studies import SMALL, SMALL_FLAGS, rows_in
 
 pytestmark = pytest.mark.usefixtures("performed")

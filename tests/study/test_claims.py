@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from emulator.study import sweep as sweeping
-from emulator.study.claims import FAILS, HOLDS, NOISE, Comparison, judge
+from emulator.study.analysis.claims import FAILS, HOLDS, NOISE, Comparison, judge
 from tests.support.studies import rows_in
 
 ABOVE, BELOW, ASTRIDE = [1.0, 1.1, 0.9], [-1.0, -1.1, -0.9], [-1.0, 1.1, 0.9]

@@ -9,8 +9,8 @@ import pytest
 
 from emulator import sweep
 from emulator.study import sweep as sweeping
-from emulator.study.chart import Chart, Mark, Measure, Panel, Series
-from emulator.study.drawing import draw
+from emulator.study.report.chart import Chart, Mark, Measure, Panel, Series
+from emulator.study.report.drawing import draw
 from tests.support.studies import SMALL, rows_in
 
 pytestmark = pytest.mark.usefixtures("performed")

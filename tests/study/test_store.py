@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from emulator import InputError, link_cost, sweep
-from emulator.study import fingerprint, jobs, points, store, user_files
+from emulator.study.plan import points
+from emulator.study.running import fingerprint, jobs, store, user_files
 from tests.support.studies import SMALL
 
 

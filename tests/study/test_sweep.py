@@ -7,8 +7,8 @@ from scipy import stats
 
 from emulator import InputError, Request, link_cost, run, sweep
 from emulator.scenario.files import read_scenario_file
-from emulator.study.design import Source, read_design
-from emulator.study.points import build_points
+from emulator.study.plan.design import Source, read_design
+from emulator.study.plan.points import build_points
 from tests.support.studies import SMALL, SMALL_FLAGS, rows_in
 
 pytestmark = pytest.mark.usefixtures("performed")

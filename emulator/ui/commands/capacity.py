@@ -12,7 +12,7 @@ from emulator.ui.study_flags import add_study_flags, given_study
 
 if TYPE_CHECKING:
     from emulator.study.capacity import Capacities
-    from emulator.study.wording import Table
+    from emulator.study.report.wording import Table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from emulator.study.capacity import find_capacities
-    from emulator.study.wording import footnotes
+    from emulator.study.report.wording import footnotes
     from emulator.ui.study_view import StudyProgress, print_table, print_text, report_failures
 
     source, design = given_study(arguments)
@@ -48,8 +48,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _table(found: "Capacities") -> "Table":
-    from emulator.study.tables import estimate_in
-    from emulator.study.wording import Table, label_cells, number, with_margin
+    from emulator.study.analysis.tables import estimate_in
+    from emulator.study.report.wording import Table, label_cells, number, with_margin
 
     axes = list(found.samples[0].point.labels)
     least = min((row["load"] for row in found.rows if row["load"]), default=100)

@@ -72,9 +72,9 @@ def execute(arguments: argparse.Namespace) -> int:
         return 0
 
     from emulator.debug.connection import connection_lines
-    from emulator.debug.explanation_text import explanation_lines
-    from emulator.debug.lines import prose, seconds
-    from emulator.debug.node_text import node_lines
+    from emulator.debug.text.explanation_text import explanation_lines
+    from emulator.debug.text.lines import prose, seconds
+    from emulator.debug.text.node_text import node_lines
     from emulator.text import counted
     from emulator.ui.debugger.styles import styled
     from emulator.ui.summary import headline

@@ -8,7 +8,7 @@ from emulator.ui.flags import FLAGGED_SETTINGS, flag_for
 from emulator.ui.study_flags import add_study_flags, command_line, given_study, with_folder
 
 if TYPE_CHECKING:
-    from emulator.study.findings import Findings
+    from emulator.study.analysis.findings import Findings
 
 _QUICK = {"requests": 10_000, "replications": 3}
 
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from emulator.study.paper import paper_presentation
-    from emulator.study.store import REPORT
+    from emulator.study.running.store import REPORT
     from emulator.study.sweep import run_sweep
     from emulator.text import printable
     from emulator.ui.study_view import StudyProgress, report_failures
@@ -46,9 +46,9 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _print_blocking(findings: "Findings") -> None:
+    from emulator.study.analysis.tables import BLOCKING, summarise
     from emulator.study.paper import NOT_FROM_THE_PAPER
-    from emulator.study.tables import BLOCKING, summarise
-    from emulator.study.wording import Table, number
+    from emulator.study.report.wording import Table, number
     from emulator.ui.study_view import print_table
 
     rows: dict[str, dict[str, str]] = {}
@@ -67,8 +67,8 @@ def _print_blocking(findings: "Findings") -> None:
 
 
 def _print_verdicts(findings: "Findings") -> None:
-    from emulator.study.claims import READINGS, rule_on_claims
-    from emulator.study.wording import Table
+    from emulator.study.analysis.claims import READINGS, rule_on_claims
+    from emulator.study.report.wording import Table
     from emulator.ui.study_view import print_table
 
     short = {"holds": "yes", "does not hold": "NO", "within noise": "noise"}

@@ -19,10 +19,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from emulator.study.report import Cover, title_of
-    from emulator.study.store import REPORT
+    from emulator.study.report.page import Cover, title_of
+    from emulator.study.report.wording import footnotes, shared_labels, summary_table
+    from emulator.study.running.store import REPORT
     from emulator.study.sweep import Presentation, run_sweep
-    from emulator.study.wording import footnotes, shared_labels, summary_table
     from emulator.text import printable
     from emulator.ui.study_view import StudyProgress, print_table, print_text, report_failures
 

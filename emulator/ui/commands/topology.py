@@ -6,7 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emulator.errors import InputError
-from emulator.formats.options import DECIMAL_MARKS, TOPOLOGY_FORMATS, TRAFFIC_FORMATS, ReadOptions
+from emulator.formats.text.options import (
+    DECIMAL_MARKS,
+    TOPOLOGY_FORMATS,
+    TRAFFIC_FORMATS,
+    ReadOptions,
+)
 from emulator.text import printable
 from emulator.ui.console import output, print_json, say
 
@@ -62,9 +67,9 @@ def execute(arguments: argparse.Namespace) -> int:
 def _load(arguments: argparse.Namespace) -> tuple["Topology", str]:
     from dataclasses import replace
 
-    from emulator.formats.draft import TrafficOnlyError
-    from emulator.formats.topology import load_named, names_file
-    from emulator.formats.traffic import read_demands, read_traffic_alone
+    from emulator.formats.topologies.draft import TrafficOnlyError
+    from emulator.formats.topologies.loading import load_named, names_file
+    from emulator.formats.traffic.weights import read_demands, read_traffic_alone
 
     options = ReadOptions(
         arguments.encoding, arguments.decimal, arguments.topology_format, arguments.traffic_format
@@ -89,7 +94,7 @@ def _load(arguments: argparse.Namespace) -> tuple["Topology", str]:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    from emulator.formats.files import is_same_file
+    from emulator.formats.text.files import is_same_file
 
     for flag, suffixes in _SUFFIXES.items():
         path = getattr(arguments, flag)
@@ -104,15 +109,15 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def _write_outputs(topology: "Topology", arguments: argparse.Namespace) -> list[Path]:
-    from emulator.formats.export import topology_csv, topology_graphml
-    from emulator.formats.files import write_atomically
+    from emulator.formats.output.export import topology_csv, topology_graphml
+    from emulator.formats.text.files import write_atomically
 
     files = {}
     if arguments.export:
         is_csv = arguments.export.suffix.lower() == ".csv"
         files[arguments.export] = (topology_csv if is_csv else topology_graphml)(topology)
     if arguments.plot:
-        from emulator.ui.topology_drawing import draw_topology
+        from emulator.study.report.topology_drawing import draw_topology
 
         files[arguments.plot] = draw_topology(topology, arguments.plot.suffix.lower()[1:])
     for path, data in files.items():
@@ -189,7 +194,7 @@ def _lengths(topology: "Topology") -> str:
 
 
 def _list_bundled(as_json: bool) -> None:
-    from emulator.formats.topology import bundled_topologies, load_topology
+    from emulator.formats.topologies.loading import bundled_topologies, load_topology
     from emulator.network.generators import GENERATORS
 
     bundled = [load_topology(name) for name in bundled_topologies()]

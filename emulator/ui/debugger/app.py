@@ -10,11 +10,11 @@ from textual.app import App, ComposeResult
 
 from emulator.debug.breakpoints import any_of, on_block, request_id
 from emulator.debug.connection import Connection, connection_lines
-from emulator.debug.explanation import Explanation
-from emulator.debug.explanation_text import explanation_lines
-from emulator.debug.lines import Role, prose
-from emulator.debug.node_text import hardware_lines
+from emulator.debug.explain.explanation import Explanation
 from emulator.debug.session import Job, Progress, Session
+from emulator.debug.text.explanation_text import explanation_lines
+from emulator.debug.text.lines import Role, prose
+from emulator.debug.text.node_text import hardware_lines
 from emulator.errors import SlotwaveError
 from emulator.ui.debugger import frame, prompts
 from emulator.ui.debugger.desk import Choices, Desk

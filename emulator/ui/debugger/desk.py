@@ -8,8 +8,8 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 
 from emulator.debug.breakpoints import Breakpoint
-from emulator.debug.lines import Line, Span
-from emulator.debug.node_text import cell_sentence
+from emulator.debug.text.lines import Line, Span
+from emulator.debug.text.node_text import cell_sentence
 from emulator.scenario.setup import Setup
 from emulator.ui.debugger import frame
 from emulator.ui.debugger.grids import Grids

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from emulator.debug.lines import Line, Role, Row, Span, prose, seconds, table, width_of
 from emulator.debug.session import Progress
+from emulator.debug.text.lines import Line, Role, Row, Span, prose, seconds, table, width_of
 from emulator.scenario.setup import Setup
 from emulator.text import printable
 from emulator.ui.debugger.prompts import Prompt

@@ -6,9 +6,9 @@ from rich.cells import cell_len, set_cell_size
 from textual import events
 from textual.message import Message
 
-from emulator.debug.lines import Line, Span, padded
 from emulator.debug.node_map import Cell
-from emulator.debug.node_text import (
+from emulator.debug.text.lines import Line, Span, padded
+from emulator.debug.text.node_text import (
     Marks,
     Panel,
     hardware_lines,

@@ -1,0 +1,1 @@
+"""Finds out why a request got its route, or none."""

@@ -1,0 +1,87 @@
+"""Copies of all that changes in a run, from which the events that follow can be repeated."""
+
+import contextlib
+import random
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.debug.replay.entries import Ledger
+from emulator.network.switches import Switches
+from emulator.routing.router import Router
+
+Arrays = list[NDArray[Any]]
+
+
+class Chance:
+    """A private state for Python's and NumPy's global generators.
+
+    A user's algorithm may draw from them. It must get the same draws in a replay, and asking it
+    a question must not use up the run's.
+    """
+
+    def __init__(self) -> None:
+        self._state = random.getstate(), np.random.get_state()
+
+    @contextlib.contextmanager
+    def in_force(self) -> Iterator[None]:
+        outside = Chance()
+        self._impose()
+        try:
+            yield
+        finally:
+            self._state = Chance()._state
+            outside._impose()
+
+    def _impose(self) -> None:
+        random.setstate(self._state[0])
+        np.random.set_state(self._state[1])
+
+
+class Checkpoint(NamedTuple):
+    ledger: Ledger
+    tables: Arrays
+    learnt: Arrays
+    router: Router | None  # a copy of a user's algorithm, if one can be made
+    chance: Chance
+
+    @property
+    def size(self) -> int:
+        copied: int = getattr(self.router, "copied_bytes", 0)
+        return copied + sum(array.nbytes for array in self.tables + self.learnt)
+
+
+def take_checkpoint(ledger: Ledger, switches: Switches, router: Router) -> Checkpoint:
+    snapshot = getattr(router, "snapshot", None)
+    return Checkpoint(
+        ledger,
+        [table.copy() for table in changing_tables(switches)],
+        [table.copy() for table in learnt_tables(router)],
+        snapshot() if snapshot else None,
+        Chance(),
+    )
+
+
+def changing_tables(switches: Switches) -> Arrays:
+    own = [table for table in switches if isinstance(table, np.ndarray)]
+    return [switches.network.free, switches.network.used, *own]
+
+
+def learnt_tables(router: Router) -> Arrays:
+    """Where a built-in algorithm keeps what it learns."""
+    policy = getattr(router, "policy", None)
+    return _arrays(policy) if hasattr(policy, "observe") else []
+
+
+def overwrite(tables: Arrays, saved: Arrays) -> None:
+    # In place, because compiled code relies on how the originals are aligned.
+    for table, values in zip(tables, saved, strict=True):
+        table[...] = values
+
+
+def _arrays(value: object) -> Arrays:
+    if isinstance(value, tuple):
+        return [array for item in value for array in _arrays(item)]
+    return [value] if isinstance(value, np.ndarray) else []

@@ -1,0 +1,54 @@
+"""The nodes' tables at any point on a tape, rebuilt by the code that the nodes themselves run."""
+
+from collections.abc import Iterable
+
+from emulator.debug.replay.checkpoint import Checkpoint, changing_tables, overwrite
+from emulator.debug.replay.entries import NODE_CHANGES, Entry, Ledger
+from emulator.debug.replay.tape import Tape
+from emulator.network.switches import build_switches, operate
+from emulator.scenario.setup import Setup
+
+
+class Replica:
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.network = setup.empty_network()
+        self.switches = build_switches(self.network, setup.delays, setup.scenario.shared_banks)
+        self.ledger = Ledger()
+        self.head: list[int] = self.network.head.tolist()
+        _, self._connect, self._disconnect = operate(self.switches)
+
+    def move_to(self, tape: Tape, position: int) -> None:
+        """Become the network as it was after `position` events."""
+        checkpoint = tape.checkpoint_before(position)
+        if not checkpoint.ledger.events <= self.ledger.events <= position:
+            self.restore(checkpoint)
+        self.apply(tape.between(self.ledger.events, position))
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        overwrite(changing_tables(self.switches), checkpoint.tables)
+        self.ledger = checkpoint.ledger.copy()
+
+    def apply(self, entries: list[Entry]) -> None:
+        for entry in entries:
+            if entry.kind in NODE_CHANGES:
+                act = self._connect if entry.kind == "grant" else self._disconnect
+                tag, position = entry.call.number + 1, entry.position(self.head)
+                act(self.switches, entry.node, tag, entry.plan, position, entry.time)
+        self.ledger.add(entries)
+
+    def ends(self, fibre: int) -> tuple[str, str]:
+        names = self.setup.topology.nodes
+        return names[self.head[fibre ^ 1]], names[self.head[fibre]]
+
+    def path(self, fibres: Iterable[int]) -> list[str]:
+        ends = [self.ends(fibre) for fibre in fibres]
+        return [ends[0][0], *(head for _, head in ends)] if ends else []
+
+    def link_loads(self) -> dict[tuple[str, str], float]:
+        """Used slots ÷ (W·T), for each link in duplex and each fibre in simplex."""
+        network = self.network
+        return {
+            self.ends(pool << network.pool_shift): used / (network.wavelengths * network.slots)
+            for pool, used in enumerate(network.used.tolist())
+        }

@@ -1,0 +1,1 @@
+"""Node maps and explanations as text."""

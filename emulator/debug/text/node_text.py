@@ -1,0 +1,219 @@
+"""A node map as text: its grids, its switch settings and its delay lines."""
+
+import string
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+from emulator.debug.node_map import Cell, Grid, NodeMap, Setting, Side
+from emulator.debug.text.lines import Line, Row, Span, padded, prose, runs, table
+from emulator.text import counted, printable
+
+FREE, FREED, UNLIT = "·", "×", "-"
+_MARKS = string.digits + string.ascii_uppercase + string.ascii_lowercase
+_SPARE_MARKS = "".join(chr(code) for code in range(0xC0, 0x180) if chr(code).isalpha())
+_NO_MARK_LEFT = "#"
+_MOST_SPACED_SLOTS = 8
+
+Marks = dict[tuple[int, int], str]
+"""By wavelength and connection."""
+
+
+def marks_for(node: NodeMap) -> Marks:
+    """One character for each connection, unique on its wavelength. Ids below 10 are their own."""
+    marks: Marks = {}
+    taken: dict[int, set[str]] = {}
+    for setting in node.settings:
+        key, used = (
+            (setting.wavelength, setting.connection),
+            taken.setdefault(setting.wavelength, set()),
+        )
+        if key not in marks:
+            first = setting.connection % len(_MARKS)
+            choices = _MARKS[first:] + _MARKS[:first] + _SPARE_MARKS
+            marks[key] = next((mark for mark in choices if mark not in used), _NO_MARK_LEFT)
+            used.add(marks[key])
+    return marks
+
+
+class Panel(NamedTuple):
+    """One fibre's wavelength × slot grid."""
+
+    side: Side
+    neighbour: str
+    grid: Grid
+    slots: int
+
+    @property
+    def title(self) -> str:
+        return printable(f"{'in from' if self.side == 'in' else 'out to'} {self.neighbour}")
+
+    @property
+    def pitch(self) -> int:
+        """The columns that a slot takes."""
+        return 2 if self.slots <= _MOST_SPACED_SLOTS else 1
+
+    @property
+    def width(self) -> int:
+        return max(self.slots * self.pitch, cell_len(self.title) + 1)
+
+    def ruler(self, slots: range) -> str:
+        text = ""
+        for column, slot in enumerate(slots):
+            fits = column * self.pitch + len(str(slot)) <= len(slots) * self.pitch
+            if (self.pitch > 1 or slot % 4 == 0) and fits:
+                text = text.ljust(column * self.pitch) + str(slot)
+        return text
+
+    def row(
+        self, wavelength: int, slots: range, marks: Marks, changed: Collection[Cell] = ()
+    ) -> Line:
+        """A span for each of these slots."""
+        if wavelength >= len(self.grid):
+            return [Span(UNLIT.ljust(self.pitch), "quiet")] * len(slots)
+        line, gap = [], " " * (self.pitch - 1)
+        for slot in slots:
+            holder = self.grid[wavelength][slot]
+            mark = FREE if holder is None else marks[wavelength, holder]
+            if (self.side, self.neighbour, wavelength, slot) in changed:
+                line.append(Span((FREED if holder is None else mark) + gap, "changed", holder))
+            else:
+                line.append(Span(mark + gap, "quiet" if holder is None else "mark", holder))
+        return line
+
+
+def panels_of(node: NodeMap) -> list[Panel]:
+    return [
+        panel
+        for port in node.ports
+        for panel in (
+            Panel("in", port.neighbour, port.incoming, node.slots),
+            Panel("out", port.neighbour, port.outgoing, node.slots),
+        )
+    ]
+
+
+def node_lines(node: NodeMap, width: int) -> list[Line]:
+    connections = counted(len({setting.connection for setting in node.settings}), "connection")
+    title = f"Node {node.name}: {counted(len(node.ports), 'port')}, {connections}"
+    lines = [*prose(title, width, "title"), []]
+    marks = marks_for(node)
+    for panels in _side_by_side(panels_of(node), width - label_width(node)):
+        lines += [*_grids(node, panels, marks), []]
+    return lines + hardware_lines(node, width)
+
+
+def label_width(node: NodeMap) -> int:
+    return len(f"λ{node.wavelengths - 1}")
+
+
+def hardware_lines(node: NodeMap, width: int, changed: Collection[Cell] = ()) -> list[Line]:
+    return [
+        [Span("Switch settings", "title")],
+        *switch_lines(node, node.settings, changed),
+        [],
+        [Span("Delay lines", "title")],
+        *_delay_lines(node, width),
+    ]
+
+
+def switch_lines(node: NodeMap, settings: list[Setting], changed: Collection[Cell]) -> list[Line]:
+    if not settings:
+        return [[Span("None is set.", "quiet")]]
+    marks = marks_for(node)
+    rows: list[Row] = []
+    for setting in settings:
+        is_new = any(cell in changed for cell in cells_of(setting))
+        name = f"{marks[setting.wavelength, setting.connection]} #{setting.connection}"
+        delay = f"+{setting.delay}" if setting.delay else ""
+        rows.append([
+            f"λ{setting.wavelength}",
+            Span(name, "changed" if is_new else "mark", setting.connection),
+            Span("(add)", "good") if setting.from_node is None else setting.from_node,
+            runs(setting.in_slots),
+            Span(delay + ("" if setting.bank is None else f" bank {setting.bank}"), "title"),
+            Span("(drop)", "good") if setting.to_node is None else setting.to_node,
+            runs(setting.out_slots),
+        ])  # fmt: skip
+    return table(["", "request", "from", "slots", "delay", "to", "slots"], rows)
+
+
+def cells_of(setting: Setting) -> Iterator[Cell]:
+    for slot in setting.in_slots:
+        yield Cell("in", setting.from_node or "", setting.wavelength, slot)
+    for slot in setting.out_slots:
+        yield Cell("out", setting.to_node or "", setting.wavelength, slot)
+
+
+def cell_sentence(node: NodeMap, cell: Cell) -> str:
+    """What the switch does with the light in one cell."""
+    place = f"λ{cell.wavelength} slot {cell.slot}"
+    for setting in node.settings:
+        if setting.wavelength == cell.wavelength and cell in (cells := list(cells_of(setting))):
+            stream = cells.index(cell) % max(len(setting.in_slots), len(setting.out_slots))
+            steps = ["added", "dropped"]
+            if setting.in_slots:
+                steps[0] = f"from {setting.from_node} slot {setting.in_slots[stream]}"
+            if setting.out_slots:
+                steps[1] = f"to {setting.to_node} slot {setting.out_slots[stream]}"
+            if setting.delay:
+                steps.insert(1, f"delay {setting.delay}")
+            return printable(f"{place}: #{setting.connection} {' → '.join(steps)}")
+    port = next(port for port in node.ports if port.neighbour == cell.neighbour)
+    return f"{place}: {'free' if cell.wavelength < len(port.incoming) else 'unlit'}"
+
+
+def _side_by_side(panels: list[Panel], width: int) -> Iterator[list[Panel]]:
+    """As many whole ports to a row as fit, or single grids if not even one does."""
+    row: list[Panel] = []
+    for port in zip(panels[::2], panels[1::2], strict=True):
+        if row and sum(2 + panel.width for panel in (*row, *port)) > width:
+            yield row
+            row = []
+        if sum(2 + panel.width for panel in port) > width:
+            yield from ([panel] for panel in port)
+        else:
+            row += port
+    if row:
+        yield row
+
+
+def _grids(node: NodeMap, panels: list[Panel], marks: Marks) -> list[Line]:
+    margin, slots = label_width(node), range(node.slots)
+    labels = ["", "", *(f"λ{wavelength}" for wavelength in range(node.wavelengths))]
+    lines = [[Span(label.ljust(margin), "quiet")] for label in labels]
+    for panel in panels:
+        lines[0].append(Span("  " + padded(panel.title, panel.width), "title"))
+        lines[1].append(Span("  " + padded(panel.ruler(slots), panel.width), "quiet"))
+        filler = Span(" " * (panel.width - node.slots * panel.pitch))
+        for wavelength, line in enumerate(lines[2:]):
+            line += [Span("  "), *panel.row(wavelength, slots, marks), filler]
+    return lines
+
+
+def _delay_lines(node: NodeMap, width: int) -> list[Line]:
+    if node.delays == [0]:
+        return prose("It has none, so every stream keeps its slot.", width)
+    owners = "Each input port has its own."
+    if node.shared_banks:
+        owners = f"The ports share {node.shared_banks} of each length."
+    lines = prose(f"Delays: {runs(node.delays[1:])}. {owners}", width)
+    in_use: dict[tuple[int, str], list[Setting]] = {}
+    for setting in node.settings:
+        if setting.delay:
+            line = f"from {setting.from_node}" if setting.bank is None else f"bank {setting.bank}"
+            in_use.setdefault((setting.delay, line), []).append(setting)
+    rows: list[Row] = [
+        [
+            *((f"+{length}", line) if setting is users[0] else ("", "")),
+            f"λ{setting.wavelength}",
+            runs(setting.in_slots),
+            Span(f"#{setting.connection}", "mark", setting.connection),
+        ]
+        for (length, line), users in sorted(in_use.items())
+        for setting in users
+    ]
+    if not rows:
+        return [*lines, [Span("None is in use.", "quiet")]]
+    return lines + table(["delay", "line", "", "slots", "request"], rows)

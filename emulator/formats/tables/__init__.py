@@ -1,0 +1,1 @@
+"""From text to rows and columns, and what each column means."""

@@ -1,0 +1,263 @@
+"""Finds a square matrix in a table, with or without labels, and tells it from a list."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from emulator.errors import InputError
+from emulator.formats.tables.columns import TOTALS, Vocabulary, fold
+from emulator.formats.tables.listing import find_header
+from emulator.formats.tables.table import MOST_PREAMBLE_ROWS, Row, Table, filled
+from emulator.formats.text.decoding import clean_name
+from emulator.formats.text.numbers import amount, decimal_mark, looks_numeric, parse_number, shown
+from emulator.formats.topologies.draft import natural_key
+from emulator.limits import MAX_LINKS
+
+_WIDEST_LIST = 5  # a table with no header and more columns than this is not a list
+_NO_LINK = re.compile(r"[0.,eE+]+|-1|9{3,}")
+_NOTHING = re.compile(r"|[-–—x*.]|\+?(?:inf|infinity|∞)|nan?|n/a|null|none", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Square:
+    table: Table
+    rows: list[Row]  # each holds just its values, a full row of them
+    row_names: list[str] | None = None
+    column_names: list[str] | None = None
+    header: Row | None = None
+
+    def values(
+        self, what: str, decimal: str | None, notices: list[str], *, distances: bool = False
+    ) -> dict[str, float]:
+        """The number for each distinct cell, which is 0 where the cell says "nothing".
+
+        Among `distances`, -1, inf and NaN say that too. As traffic they are mistakes.
+        """
+        places: dict[str, str] = {}
+        for row in self.rows:
+            if not places.keys() >= set(row.cells):
+                place = self.table.place(row)
+                for cell in dict.fromkeys(row.cells):
+                    places.setdefault(cell, place)
+            if distances and len(places) > 2 * MAX_LINKS:
+                cause = f"the network is over the limit of {MAX_LINKS:,} links"
+                raise InputError(self.table.place(row), cause)
+        cells = ((place, cell) for cell, place in places.items())
+        mark = decimal_mark(cells, self.table.separator, decimal, notices)
+        return {
+            cell: 0.0
+            if (is_nothing(cell) and (distances or len(cell) < 2))
+            or (distances and parse_number(cell, mark) == -1)
+            else amount(cell, what, place, mark)
+            for cell, place in places.items()
+        }
+
+    def is_plainly_a_matrix(self) -> bool:
+        """A short list can be square by chance; a matrix shows itself by its diagonal."""
+        size = len(self.rows)
+        if size > _WIDEST_LIST or (self.row_names and self.column_names):
+            return True
+        cells = [row.cells for row in self.rows]
+        symmetric = all(cells[i][j] == cells[j][i] for i in range(size) for j in range(i))
+        if size == 2:
+            return symmetric and _has_empty_diagonal(cells)
+        return _has_empty_diagonal(cells) or (
+            symmetric and len({cells[i][i] for i in range(size)}) == 1
+        )
+
+    def could_be_a_list(self) -> bool:
+        """Whether three rows of three would also pass for three different pairs of nodes."""
+        pairs = {frozenset(row.cells[:2]) for row in self.rows}
+        ends = {cell for row in self.rows for cell in row.cells[:2]}
+        return (
+            len(self.rows) == len(pairs) == 3
+            and not self.row_names
+            and all(len(pair) == 2 for pair in pairs)
+            and all(end in "01234" and end for end in ends)
+        )
+
+
+def is_nothing(cell: str) -> bool:
+    return _NOTHING.fullmatch(cell) is not None
+
+
+def matrix_in(table: Table, vocabulary: Vocabulary, chosen: str | None) -> Square | None:
+    """The table as a matrix, or None if it is a list. `chosen` is the user's word on that."""
+    if chosen not in (None, "matrix"):
+        return None
+    header = None if chosen else find_header(table, vocabulary)
+    if header and not _are_labels(header[1], table):
+        return None
+    square = find_square(table)
+    if square is not None and (chosen or square.is_plainly_a_matrix()):
+        return square
+    if chosen or (square is None and _resembles_a_matrix(table, bool(header))):
+        raise _not_square(table)
+    return None
+
+
+def _are_labels(header: list[str], table: Table) -> bool:
+    """Nodes called A and B, or n1 and n2, make a matrix's labels look like a list's header."""
+    is_serial = all(name.isupper() or name[-1:].isdigit() for name in header[1:]) and all(
+        len(name.rstrip("0123456789")) <= 2 or name[-1].isdigit() for name in header[1:]
+    )
+    down = {row.cells[0] for row in table.rows}
+    return (is_serial and len(header) > 2 and header[2] != "KM") or down.issuperset(header[1:])
+
+
+def find_square(table: Table) -> Square | None:
+    for start in _starts(table):
+        rows = _without_totals(table.rows[start:])
+        square = _labelled(table, rows) or _bare(table, rows) or _half_labelled(table, rows)
+        if square is not None:
+            return square
+    return None
+
+
+def _resembles_a_matrix(table: Table, has_header: bool) -> bool:
+    """Whether a table that is not square is a damaged matrix rather than a list."""
+    start = max(_starts(table))
+    rows = [row.cells for row in table.rows[start:]]
+    width = max(len(filled(row)) for row in rows[:3])
+    if start and width > 3 and rows[0][0] in table.rows[start - 1].cells[1:2]:  # labelled both ways
+        return not (has_header or _is_value(rows[0][0]))
+    if not all(_is_value(cell) for cell in rows[0][1:]):
+        return False
+    if not _is_value(rows[0][0]):  # labelled
+        rows, width = [row[1:] for row in rows], width - 1
+    elif has_header:
+        return False
+    is_short = width > 3 and 1 < len(rows) <= width
+    return width > _WIDEST_LIST or (is_short and _has_empty_diagonal(rows))
+
+
+def _not_square(table: Table) -> InputError:
+    """The error for a table that had to be a matrix."""
+    rows = table.rows[max(_starts(table)) :]
+    width = len(rows[0].cells)
+    for row in rows:
+        if len(row.cells) != width:
+            cause = f"this row of the matrix has {len(row.cells)} cells, and the first has {width}"
+            return InputError(table.place(row), cause)
+    width = max(len(filled(row.cells)) for row in rows) - (not _is_value(rows[0].cells[0]))
+    cause = f"a matrix must be square, and this has {len(rows)} rows of {width} cells"
+    hint = "is it cut short?" if len(rows) < width else "a list needs a header"
+    return InputError(table.place(rows[-1]), f"{cause}; {hint}")
+
+
+def _is_value(cell: str) -> bool:
+    return looks_numeric(cell) or is_nothing(cell)
+
+
+def _has_empty_diagonal(rows: list[list[str]]) -> bool:
+    diagonal = [row[index] for index, row in enumerate(rows) if index < len(row)]
+    others = [cell for cell in diagonal if not (is_nothing(cell) or _NO_LINK.fullmatch(cell))]
+    return len(others) <= (len(diagonal) > 3)  # one slip does not make it a list
+
+
+def _starts(table: Table) -> Iterator[int]:
+    """Where the matrix may start: anywhere down to the first row that is no title or count."""
+    for index, row in enumerate(table.rows[:MOST_PREAMBLE_ROWS]):
+        yield index
+        cells = filled(row.cells)
+        is_count = len(cells) <= 2 and all(cell.isdigit() for cell in cells)
+        if not is_count and len(cells) > 1 and all(map(_is_value, cells[1:])):
+            is_count = len(cells) == 2 and not _is_value(cells[0])  # nodes 14
+            if not is_count:
+                return
+
+
+def _without_totals(rows: list[Row]) -> list[Row]:
+    """Spreadsheets often add up a labelled matrix along its bottom and its side."""
+    header = filled(rows[0].cells)
+    last = fold(rows[-1].cells[0])
+    if last in TOTALS and len(rows) > 2 and last not in map(fold, header[:-1]):
+        rows = rows[:-1]
+    if header and fold(header[-1]) in TOTALS:
+        rows = [Row(row.line, row.cells[: len(header) - 1] or [""]) for row in rows]
+    return rows
+
+
+def _cut(rows: list[Row], first: int) -> list[Row] | None:
+    """The rows from column `first` on, if that makes them square."""
+    end = first + len(rows)
+    if len(rows) < 2 or any(any(row.cells[end:]) for row in rows):
+        return None
+    # A writer may leave out a row's last cells when they are blank, but then some cell is blank.
+    if any(len(row.cells) < end for row in rows) and not any(
+        "" in filled(row.cells)[first:] for row in rows
+    ):
+        return None
+    if max(len(row.cells) for row in rows) < end:
+        return None
+    return [
+        row
+        if first == 0 and len(row.cells) == end
+        else Row(row.line, row.cells[first:end] + [""] * (end - len(row.cells)))
+        for row in rows
+    ]
+
+
+def _is_numbering(cells: list[str]) -> bool:
+    return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+
+
+def _labelled(table: Table, rows: list[Row]) -> Square | None:
+    header, body = filled(rows[0].cells), _cut(rows[1:], 1)
+    if body is None or len(header) - len(body) not in (0, 1):
+        return None
+    across, down = header[-len(body) :], [row.cells[0] for row in rows[1:]]
+    corner = header[0] if len(header) > len(body) else None
+    if not all(across) or not (set(across) == set(down) or all(map(_is_value, body[0].cells[:3]))):
+        return None
+    if all(map(_is_value, across)):
+        # The first row of a symmetric matrix equals its first column, just as labels do.
+        unlike = len(rows[0].cells) == len(body) or (
+            corner is not None and not looks_numeric(corner) and corner != body[0].cells[0]
+        )
+        unlike = (
+            unlike and all(map(str.isdigit, across)) and across == sorted(across, key=natural_key)
+        )
+        numbered = _is_numbering(across) and (not looks_numeric(corner or "") or len(body) > 4)
+        if len(set(across)) < len(across) or set(across) != set(down) or not (unlike or numbered):
+            return None
+    elif looks_numeric(corner or "") or (
+        set(across).isdisjoint(down) and corner and len(body) <= _WIDEST_LIST
+    ):
+        return None
+    names = [[clean_name(name) for name in side] for side in (down, across)]
+    square = Square(table, body, names[0], names[1], rows[0])
+    _check_distinct(square)
+    return square
+
+
+def _bare(table: Table, rows: list[Row]) -> Square | None:
+    body = _cut(rows, 0)
+    if body is None or 2 * sum(map(_is_value, body[0].cells)) <= len(body):
+        return None
+    return Square(table, body)
+
+
+def _half_labelled(table: Table, rows: list[Row]) -> Square | None:
+    header, body = filled(rows[0].cells), _cut(rows[1:], 0)
+    square = None
+    if body and len(header) == len(body) == len(set(header)) and _is_value(body[0].cells[0]):
+        if not all(map(_is_value, header)) or (_is_numbering(header) and len(header) > 3):
+            names = [clean_name(name) for name in header]
+            square = Square(table, body, None, names, rows[0])
+    elif (body := _cut(rows, 1)) and all(map(_is_value, body[0].cells)):
+        down = [clean_name(row.cells[0]) for row in rows]
+        if not all(map(_is_value, down)) or (_is_numbering(down) and len(down) > _WIDEST_LIST):
+            square = Square(table, body, down)
+            _check_distinct(square)
+    return square
+
+
+def _check_distinct(square: Square) -> None:
+    for names in (square.row_names, square.column_names):
+        seen = set()
+        for row, name in zip(square.rows, names or (), strict=False):
+            if name in seen:
+                where = square.header if names is square.column_names and square.header else row
+                raise InputError(square.table.place(where), f"the label {shown(name)} is repeated")
+            seen.add(name)

@@ -1,0 +1,162 @@
+"""The one way in for text: whatever the encoding and line ends, readers see the same string."""
+
+import codecs
+import io
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from emulator.errors import InputError
+from emulator.formats.text.codepages import guess_code_page
+from emulator.formats.text.files import at, opened, read_bytes
+from emulator.formats.text.options import DETECT, ReadOptions
+from emulator.limits import MAX_FILE_ITEMS, MAX_LINE_CHARACTERS
+
+_BLOCK = 2**18
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip; unpack it first",
+    b"\xfd7zXZ": "compressed with xz; unpack it first",
+    b"%PDF-": "a PDF document, not text",
+    b"\x89PNG": "a picture, not text",
+    b"\xff\xd8\xff": "a picture, not text",
+    b"\x89HDF": "an HDF5 file, not text",
+    b"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",
+    b"MATLAB ": "a MATLAB file; save the matrix with writematrix",
+}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding=["']([\w.-]+)""")
+
+
+class Text(NamedTuple):
+    content: str
+    notices: tuple[str, ...]  # says so when the encoding was a guess
+
+
+def read_text(path: Path, options: ReadOptions = DETECT) -> str:
+    """The file's text, with `\\n` line ends and no byte-order mark."""
+    return decode_file(path, options).content
+
+
+def decode_file(path: Path, options: ReadOptions, names: Collection[str] = ()) -> Text:
+    """As `read_text`. `names` that the file should mention help to tell code pages apart."""
+    data = read_bytes(path)
+    encoding, notices = _encoding(io.BytesIO(data), str(path), options, names)
+    try:
+        content = data.decode(encoding)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise _undecodable(at(path, line), encoding) from None
+    content = content.lstrip("\ufeff").rstrip("\x1a")  # DOS tools end a file with Ctrl-Z
+    content = content.replace("\r\n", "\n").replace("\r", "\n")
+    if content.count("\n") > MAX_FILE_ITEMS:
+        raise InputError(str(path), f"the file is over the limit of {MAX_FILE_ITEMS:,} lines")
+    return Text(content, notices)
+
+
+def stream_lines(path: Path, options: ReadOptions, names: Collection[str] = ()) -> Iterator[str]:
+    """The lines of a file of any size, decoded as `decode_file` would."""
+    if path.is_fifo() or path.is_char_device():
+        raise InputError(str(path), "it is read twice, so it must be a file and not a pipe")
+    with opened(path) as file:
+        encoding, _ = _encoding(file, str(path), options, names)
+        file.seek(0)
+        number = 0
+        with io.TextIOWrapper(file, encoding) as text:
+            try:
+                while line := text.readline(MAX_LINE_CHARACTERS):
+                    number += 1
+                    if len(line) == MAX_LINE_CHARACTERS:
+                        cause = f"the line is over the limit of {MAX_LINE_CHARACTERS:,} characters"
+                        raise InputError(at(path, number), cause)
+                    yield line.strip("\ufeff\x1a\n")
+            except UnicodeError:
+                raise _undecodable(f"{path}, after line {number}", encoding) from None
+
+
+def lines_of(content: str) -> Iterator[str]:
+    """One at a time, because a list of short lines is many times the size of its text."""
+    start = 0
+    while (end := content.find("\n", start)) >= 0:
+        yield content[start:end]
+        start = end + 1
+    yield content[start:]
+
+
+def clean_name(name: object) -> str:
+    """A node's name as written in any file. Macs and PCs compose accents differently."""
+    text = str(name).strip()
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
+
+
+def _encoding(
+    file: BinaryIO, place: str, options: ReadOptions, names: Collection[str]
+) -> tuple[str, tuple[str, ...]]:
+    head = file.read(4096)
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding, ()
+    for signature, kind in _NOT_TEXT.items():
+        if head.startswith(signature):
+            raise InputError(place, f"this is {kind}")
+    if b"\0" in head:
+        return options.encoding or _unmarked_wide_encoding(head, place), ()
+    file.seek(0)
+    sample = _first_block_beyond_utf8(file)
+    # One --encoding serves all of a run's files, so it leaves the valid UTF-8 ones alone.
+    if sample is None:
+        return "utf-8", ()
+    if options.encoding:
+        return options.encoding, ()
+    if (declared := _DECLARED.match(head)) and _decodes(sample, declared[1].decode()):
+        return declared[1].decode(), ()
+    lenient = sample.decode("utf-8", "replace")
+    if 2 * lenient.count("\ufffd") <= len(lenient) - len(lenient.encode("ascii", "ignore")):
+        return "utf-8", ()  # with a damaged byte, which decoding will place
+    guess = guess_code_page(sample, names)
+    if guess is None:
+        cause = "the text is not UTF-8 and its code page is unclear; name it with --encoding"
+        raise InputError(place, cause + ", for example --encoding cp1250")
+    example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample.decode(guess, "replace"))
+    word = example[0] if example else ""
+    return guess, (f"not UTF-8, so read as {guess}; if {word!r} looks wrong, set --encoding",)
+
+
+def _first_block_beyond_utf8(file: BinaryIO) -> bytes | None:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    while block := file.read(_BLOCK) + file.readline(_BLOCK):
+        try:
+            decoder.decode(block, final=len(block) < _BLOCK)
+        except UnicodeDecodeError:
+            return block
+    return None
+
+
+def _unmarked_wide_encoding(head: bytes, place: str) -> str:
+    """Digits and separators leave every other byte of UTF-16 zero."""
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) <= max(even, odd) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    raise InputError(place, "this is not a text file; if it is, name its encoding with --encoding")
+
+
+def _decodes(sample: bytes, encoding: str) -> bool:
+    try:
+        sample.decode(encoding)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _undecodable(place: str, encoding: str) -> InputError:
+    cause = f"the text is not valid {encoding}; it is cut short, or needs another --encoding"
+    return InputError(place, cause)

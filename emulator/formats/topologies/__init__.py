@@ -1,0 +1,1 @@
+"""One topology format a file."""

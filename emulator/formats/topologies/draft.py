@@ -1,0 +1,273 @@
+"""Turns the nodes and links that any reader found into a simple graph, and says what it did."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+from emulator.errors import InputError, unknown
+from emulator.formats.text.decoding import clean_name
+from emulator.formats.text.numbers import amount, as_float, shown
+from emulator.formats.topologies.demands import DemandTally
+from emulator.limits import (
+    MAX_FILE_ITEMS,
+    MAX_LINKS,
+    MAX_NAME_CHARACTERS,
+    MAX_NODES,
+    MAX_WAVELENGTHS,
+)
+from emulator.network.geography import great_circle_km, is_on_earth
+from emulator.network.topology import Link, Topology
+from emulator.text import counted, some
+
+Position = tuple[float, float]
+_INTEGER = re.compile(r"-?[0-9]+")
+
+
+class TrafficOnlyError(InputError):
+    """A file given as a topology holds traffic, and no links."""
+
+    def __init__(self, place: str, sign: str, insist: str | None = None) -> None:
+        cause = f"this is traffic and not a topology, as {sign}; give it to --traffic"
+        super().__init__(place, cause + (f", or set --topology-format {insist}" if insist else ""))
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str, str]]:
+        return InputError, (self.place, self.cause)
+
+
+class _Listing(NamedTuple):
+    """One mention of a link, in the direction that the file gave."""
+
+    source: Hashable
+    length_km: float | None
+    wavelengths: int | None
+
+
+class Draft:
+    """Nodes are known by the file's own keys until `finish` names and numbers them."""
+
+    def __init__(self, name: str, place: str, notices: Sequence[str] = ()) -> None:
+        self.name = name
+        self.place = place
+        self.notices = list(notices)
+        self.format = ""
+        self.directed = False  # the file says that each listing is one direction
+        self._labels: dict[Hashable, str] = {}
+        self._drawn: dict[Hashable, Position] = {}
+        self._degrees: dict[Hashable, Position] = {}
+        self._links: dict[tuple[Hashable, Hashable], list[_Listing]] = {}
+        self._listings = 0
+        self._loops: list[Hashable] = []
+        self._demands: list[tuple[Hashable, Hashable, float]] = []
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._labels
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def note_once(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+
+    def add_node(self, key: Hashable, place: str, label: object = None) -> None:
+        if key in self._labels:
+            raise InputError(place, f"node {shown(key)} is defined twice")
+        if len(self._labels) == MAX_NODES:
+            raise InputError(place, f"the network is over the limit of {MAX_NODES:,} nodes")
+        name = ("" if label is None else clean_name(label)) or clean_name(key)
+        if not 0 < len(name) <= MAX_NAME_CHARACTERS:
+            cause = f"a node's name takes 1 to {MAX_NAME_CHARACTERS} characters"
+            raise InputError(place, f"{cause}, unlike {shown(name)}")
+        self._labels[key] = re.sub(r"\s*[\r\n]\s*", " ", name)
+
+    def locate(self, key: Hashable, x: object, y: object, *, degrees: bool = False) -> None:
+        """`degrees` says that the file calls these longitude and latitude. Junk is left out."""
+        across, up = as_float(x), as_float(y)
+        if across is not None and up is not None and abs(across) < 1e15 and abs(up) < 1e15:
+            (self._degrees if degrees else self._drawn)[key] = across, up
+
+    def sort_nodes(self, ranks: Mapping[str, float]) -> None:
+        """For files that list no nodes, so that the order of their rows changes no result."""
+        order = sorted(
+            self._labels.items(),
+            key=lambda item: (ranks.get(item[1], math.inf), natural_key(item[1])),
+        )
+        self._labels = dict(order)
+
+    def add_link(
+        self,
+        source: Hashable,
+        target: Hashable,
+        place: str,
+        length_km: float | None = None,
+        wavelengths: object = None,
+    ) -> None:
+        self._require(source, target, place)
+        lit = None if wavelengths is None else amount(wavelengths, "wavelengths", place)
+        if lit is not None and not (lit.is_integer() and 1 <= lit <= MAX_WAVELENGTHS):
+            cause = f"wavelengths must be a whole number from 1 to {MAX_WAVELENGTHS}, not {lit:g}"
+            raise InputError(place, cause)
+        if length_km is not None and length_km > 1e15:
+            raise InputError(place, f"a length of {length_km:g} km is not believable")
+        self._listings += 1
+        if source == target:
+            self._loops.append(source)
+        else:
+            ends = (target, source) if (target, source) in self._links else (source, target)
+            listing = _Listing(source, length_km, None if lit is None else int(lit))
+            self._links.setdefault(ends, []).append(listing)
+        if len(self._links) > MAX_LINKS or self._listings > 4 * MAX_LINKS:
+            raise InputError(place, f"the network is over the limit of {MAX_LINKS:,} links")
+
+    def add_demand(self, source: Hashable, target: Hashable, weight: object, place: str) -> None:
+        self._require(source, target, place)
+        if len(self._demands) == MAX_FILE_ITEMS:
+            raise InputError(place, f"over the limit of {MAX_FILE_ITEMS:,} demands")
+        self._demands.append((source, target, amount(weight, "a demand", place)))
+
+    def without_links(self) -> Topology:
+        """The nodes and demands, with notices of these alone."""
+        bare = Draft(self.name, self.place)
+        bare._labels, bare._demands = self._labels, self._demands
+        return bare._topology()
+
+    def finish(self) -> Topology:
+        if not self._links:
+            if self._demands:
+                raise TrafficOnlyError(self.place, "it has demands and no links")
+            found = counted(len(self._labels), "node")
+            raise InputError(self.place, f"there are no links, among {found}")
+        return self._topology()
+
+    def _topology(self) -> Topology:
+        names = self._names()
+        keys = list(names)
+        if all(_INTEGER.fullmatch(name) for name in names.values()):
+            keys.sort(key=lambda key: natural_key(names[key]))
+        number = {key: index for index, key in enumerate(keys)}
+        positions, geographic = self._positions()
+        links = [
+            Link(min(number[a], number[b]), max(number[a], number[b]), *self._merged(listings))
+            for (a, b), listings in self._links.items()
+        ]
+        self._note_merges(names)
+        links = self._with_lengths(sorted(links), keys, positions if geographic else {})
+        tally = DemandTally(self.place)
+        for source, target, weight in self._demands:
+            tally.add(names[source], names[target], weight)
+        return Topology(
+            self.name,
+            tuple(names[key] for key in keys),
+            tuple(links),
+            {names[key]: position for key, position in positions.items()},
+            geographic,
+            tally.weights,
+            (*self.notices, *tally.notices()),
+        )
+
+    def _require(self, source: Hashable, target: Hashable, place: str) -> None:
+        for key in (source, target):
+            if key not in self._labels:
+                raise InputError(place, unknown("node", key, map(str, self._labels)))
+
+    def _names(self) -> dict[Hashable, str]:
+        uses = Counter(self._labels.values())
+        taken = set(uses)
+        serial: Counter[str] = Counter()
+        names = {}
+        renamed = []
+        for key, label in self._labels.items():
+            name = label
+            if uses[label] > 1:
+                while name in taken:
+                    serial[label] += 1
+                    name = f"{label[: MAX_NAME_CHARACTERS - 8]} ({serial[label]})"
+                taken.add(name)
+                renamed.append(name)
+            names[key] = name
+        if renamed:
+            self.notices.append(
+                f"{len(renamed)} nodes share a label, and stay distinct as {some(renamed)}"
+            )
+        return names
+
+    def _positions(self) -> tuple[dict[Hashable, Position], bool]:
+        positions = self._degrees or self._drawn
+        if len(set(positions.values())) < 2:  # tools fill in 0, 0 for every node
+            return {}, False
+        geographic = bool(self._degrees) and all(map(is_on_earth, positions.values()))
+        if self._degrees and not geographic:
+            self.notices.append("the coordinates are not degrees, so they are for drawing only")
+        return positions, geographic
+
+    @staticmethod
+    def _merged(listings: list[_Listing]) -> tuple[float | None, int | None]:
+        lengths = [each.length_km for each in listings if each.length_km is not None]
+        lit = [each.wavelengths for each in listings if each.wavelengths is not None]
+        return min(lengths, default=None), min(lit, default=None)
+
+    def _note_merges(self, names: dict[Hashable, str]) -> None:
+        two_way: list[str] = []
+        one_way: list[str] = []
+        parallel, differing = [], []
+        for (a, b), listings in self._links.items():
+            link = f"{names[a]}–{names[b]}"
+            forward = sum(listing.source == a for listing in listings)
+            (two_way if forward < len(listings) else one_way).append(link)
+            parallel += [link] * (max(forward, len(listings) - forward) - 1)
+            for unit, values in (
+                ("km", {listing.length_km for listing in listings}),
+                ("wavelengths", {listing.wavelengths for listing in listings}),
+            ):
+                given = sorted(value for value in values if value is not None)
+                if len(given) > 1 and not math.isclose(given[0], given[-1], rel_tol=1e-6):
+                    differing.append(f"{link} ({given[0]:g} or {given[-1]:g} {unit})")
+        if two_way and (self.directed or len(two_way) >= len(one_way)):
+            self.notices.append(f"merged the two directions of {counted(len(two_way), 'link')}")
+        else:
+            parallel += two_way
+        if one_way and (self.directed or len(two_way) >= len(one_way)):
+            self.notices.append(
+                f"{counted(len(one_way), 'link')} listed in one direction only, "
+                f"taken as two-way: {some(one_way)}"
+            )
+        if parallel:
+            self.notices.append(
+                f"merged {counted(len(parallel), 'parallel edge')}, "
+                f"adding no capacity: {some(list(dict.fromkeys(parallel)))}"
+            )
+        if differing:
+            self.notices.append(
+                f"listings of a link disagree, and the smaller is kept: {some(differing)}"
+            )
+        if self._loops:
+            where = some([names[key] for key in dict.fromkeys(self._loops)])
+            self.notices.append(f"dropped {counted(len(self._loops), 'self-loop')}, at {where}")
+
+    def _with_lengths(
+        self, links: list[Link], keys: list[Hashable], degrees: dict[Hashable, Position]
+    ) -> list[Link]:
+        measured = 0
+        for index, link in enumerate(links):
+            a, b = degrees.get(keys[link.a]), degrees.get(keys[link.b])
+            if link.length_km is None and a and b:
+                links[index] = link._replace(length_km=round(great_circle_km(a, b), 3))
+                measured += 1
+        if measured:
+            self.notices.append(
+                f"took the length of {counted(measured, 'link')} from the great-circle distance"
+            )
+        missing = sum(link.length_km is None for link in links)
+        if 0 < missing < len(links):
+            self.notices.append(f"no length is known for {missing} of the {len(links)} links")
+        return links
+
+
+def natural_key(name: str) -> tuple[int, list[str | int], str]:
+    """Sorts integers by value, and n2 before n10."""
+    if _INTEGER.fullmatch(name):
+        return 0, [int(name)], name
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return 1, [int(part) if index % 2 else part for index, part in enumerate(parts)], name

@@ -1,0 +1,81 @@
+"""Net2Plan designs (.n2p), from the unversioned first format to version 6."""
+
+import re
+
+from emulator.formats.text.numbers import amount, shown
+from emulator.formats.text.xmltext import Element
+from emulator.formats.topologies.draft import Draft
+
+_PHYSICAL = re.compile(r"wdm|optical|physical|fib(er|re)|ots|oms", re.IGNORECASE)
+
+
+def read_net2plan(root: Element, draft: Draft) -> None:
+    draft.directed = True
+    anycast = set()
+    # Later versions also mention nodes and links inside risk groups and routes.
+    parents = [root, *root.all("physicalTopology")]
+    for index, node in enumerate(_children(parents, "node")):
+        key = node.attributes.get("id", str(index))
+        if any("INDICATIONVIRTUAL" in tag.attributes.get("value", "") for tag in node.children):
+            anycast.add(key)
+            continue
+        draft.add_node(key, node.place, node.attributes.get("name"))
+        draft.locate(key, node.attributes.get("xCoord"), node.attributes.get("yCoord"))
+    if anycast:
+        draft.notices.append(f"left out {len(anycast)} virtual anycast nodes")
+    layers = _children([root], "layer") or [root]
+    physical = _physical_layer(root, layers)
+    if len(layers) > 1:
+        draft.notices.append(f"read the links of layer {_name(physical)}, of {len(layers)} layers")
+    links = _children([physical, *physical.all("physicalTopology")], "link")
+    lengths = [
+        link.attributes.get("lengthInKm", link.attributes.get("linkLengthInKm")) for link in links
+    ]
+    known = [
+        None if text is None else amount(text, "a length", link.place)
+        for link, text in zip(links, lengths, strict=True)
+    ]
+    measured = any(known)  # Net2Plan writes 0 where no length was given
+    for link, km in zip(links, known, strict=True):
+        ends = link.value("originNodeId"), link.value("destinationNodeId")
+        if anycast.isdisjoint(ends):
+            draft.add_link(*ends, link.place, km if measured else None)
+    _read_demands(physical, layers, anycast, draft)
+
+
+def _children(parents: list[Element], *tags: str) -> list[Element]:
+    return [child for parent in parents for child in parent.children if child.tag in tags]
+
+
+def _name(layer: Element) -> str:
+    return shown(layer.attributes.get("name") or layer.attributes.get("id", ""))
+
+
+def _physical_layer(root: Element, layers: list[Element]) -> Element:
+    """The layer with links that no other layer carries; failing that, by name; then the first."""
+    carried = {each.attributes.get("upperLayerLinkId") for each in root.all("layerCouplingDemand")}
+
+    def rank(layer: Element) -> tuple[bool, bool, bool]:
+        links = _children([layer], "link")
+        return (
+            not links,
+            any(link.attributes.get("id", "") in carried for link in links),
+            not _PHYSICAL.search(layer.attributes.get("name", "")),
+        )
+
+    return min(layers, key=rank)
+
+
+def _read_demands(physical: Element, layers: list[Element], skip: set[str], draft: Draft) -> None:
+    """One layer's only: a lower layer's demands carry the upper's, so a sum would count twice."""
+    for layer in [physical, *layers]:
+        demands = _children([layer, *layer.all("demandSet")], "demand", "demandEntry")
+        for demand in demands:
+            ends = demand.value("ingressNodeId"), demand.value("egressNodeId")
+            if skip.isdisjoint(ends):
+                weight = demand.value("offeredTraffic", "offeredTrafficInErlangs")
+                draft.add_demand(*ends, weight, demand.place)
+        if demands:
+            if len(layers) > 1:
+                draft.notices.append(f"read the demands of layer {_name(layer)}")
+            return

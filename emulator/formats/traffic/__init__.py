@@ -1,0 +1,1 @@
+"""Traffic weights, traces and candidate routes."""

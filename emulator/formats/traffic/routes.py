@@ -1,0 +1,29 @@
+"""Candidate paths: a JSON list of paths, each a list of node names."""
+
+from pathlib import Path
+
+from emulator.errors import InputError
+from emulator.formats.text.decoding import decode_file
+from emulator.formats.text.jsontext import node_name, parse_json, records
+from emulator.formats.text.options import DETECT, ReadOptions
+from emulator.network.topology import Topology
+
+
+def read_routes(
+    path: Path, topology: Topology, options: ReadOptions = DETECT
+) -> list[tuple[int, ...]]:
+    """The paths as node indices, in file order."""
+    paths = parse_json(decode_file(path, options, topology.nodes).content, str(path))
+    if isinstance(paths, dict) and "routes" in paths:  # Flex Net Sim groups them by pair
+        groups = [group.get("paths") for _, group in records(paths["routes"], "routes", str(path))]
+        paths = [names for group in groups for names in (group if isinstance(group, list) else [0])]
+    if not isinstance(paths, list) or not paths:
+        cause = 'routes are a JSON list of one or more paths, such as [["A", "B"], ["A", "C", "B"]]'
+        raise InputError(str(path), cause)
+    routes = []
+    for number, names in enumerate(paths, 1):
+        place = f"{path}, path {number}"
+        if isinstance(names, list):
+            names = [node_name(name, place) for name in names]
+        routes.append(topology.path(names, place))
+    return routes

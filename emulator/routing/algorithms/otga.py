@@ -1,0 +1,86 @@
+"""Vishwanath and Liang's on-line traffic grooming algorithm, in the order of their paper.
+
+Step 1, the teardowns, and the reservation in Step 7 are the nodes' work.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.jit import compile_method
+from emulator.compiled.lanes import Lanes, at_least, load, spread, where
+from emulator.network.state import Network
+from emulator.routing.policy import TOO_LONG, Choice, Search
+from emulator.routing.search.cheapest import cheapest, cost_of
+
+# The three ways to read Eq. (6).
+DIVIDED = 0
+LITERAL = 1
+PACKED = 2
+
+
+class Otga(NamedTuple):
+    reading: int
+    b: float
+    epsilon: int
+    growth: NDArray[np.float64]  # a^l, by the link's used slots
+    step: NDArray[np.float64]  # a^(β / (W·T)) − 1, by β
+
+    def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
+        """Ψ, for Steps 3 and 4."""
+        # Eq. (5): the cost of a wavelength that is unused.
+        base = self.growth[network.used[pool]] * self.step[slots]
+
+        # Eq. (6): the cost of one in use. Eq. (7) makes its residual R = free / T.
+        free = load(network.free, pool, band)
+        if self.reading == DIVIDED:
+            groomed = spread(base * (network.slots / self.b)) / free  # base / (b·R)
+        elif self.reading == LITERAL:
+            groomed = spread(base * (network.slots * self.b)) / free  # base / (R / b)
+        else:
+            groomed = free * (base * (1 / (network.slots * self.b)))  # base · R / b
+
+        unused = at_least(network.free, pool, band, network.slots)
+        fits = at_least(network.free, pool, band, slots)
+        return where(fits, where(unused, base, groomed), math.inf)
+
+    def choose(
+        self, network: Network, search: Search, source: int, target: int, slots: int
+    ) -> Choice:
+        least_factor = 1.0 if self.reading == LITERAL else 1 / self.b
+        if self.reading == PACKED:
+            least_factor *= slots / network.slots
+        least_used = network.used[0]
+        for pool in range(len(network.used)):
+            least_used = min(least_used, network.used[pool])
+        floor = self.growth[least_used] * self.step[slots] * least_factor
+
+        # Steps 2, 5 and 6: the least-cost path on each wavelength, and the least of those.
+        choice = cheapest(self, network, search, source, target, slots, floor)
+
+        # Steps 7 and 8: admit it only within D + ε hops.
+        if choice.hops > self.hop_limit(network, source, target):
+            return Choice(TOO_LONG, choice.wavelength, choice.hops, choice.score)
+        return choice
+
+    def hop_limit(self, network: Network, source: int, target: int) -> int:
+        return int(network.distance[source, target]) + self.epsilon
+
+    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> dict[str, float]:
+        return {
+            "load": int(network.used[pool]) / (network.wavelengths * network.slots),
+            "residual": int(network.free[pool, wavelength]) / network.slots,
+            "cost": cost_of(self, network, pool, wavelength, slots),
+        }
+
+
+compile_method(Otga.hop_limit)
+
+
+def build_otga(network: Network, reading: int, a: float, b: float, epsilon: int) -> Otga:
+    link_slots = network.wavelengths * network.slots  # Eq. (1)
+    load = np.arange(link_slots + 1) / link_slots  # Eqs. (2) and (3)
+    step = np.expm1(math.log(a) * load[: network.slots + 1])
+    return Otga(reading, float(b), epsilon, float(a) ** load, step)

@@ -1,0 +1,44 @@
+"""The paper's "widest shortest path": the greatest width, then the fewest hops. It ignores β."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.counts import most, store_counts
+from emulator.compiled.jit import signed
+from emulator.compiled.lanes import LANES, aligned_zeros, at_least
+from emulator.network.state import Network
+from emulator.routing.policy import NO_ROUTE, ROUTED, Choice, Search
+from emulator.routing.search.shortest import shortest_of_all
+from emulator.routing.search.widest import Widths, build_widths, widest
+
+
+class Wsp(NamedTuple):
+    """All of it is scratch space."""
+
+    widths: Widths
+    limits: NDArray[np.int16]  # [0, wavelength]: no path on it is wider
+    hopeful: NDArray[np.int64]  # by band: the mask of wavelengths that may have a widest path
+
+    def choose(
+        self, network: Network, search: Search, source: int, target: int, slots: int
+    ) -> Choice:
+        width = signed(0)
+        for band in range(network.bands):
+            limits = widest(self.widths, network, search, source, target, band, width)
+            store_counts(self.limits, 0, band, limits)
+            width = max(width, most(limits))
+        if width == 0:
+            return Choice(NO_ROUTE, 0, 0, 0.0)
+
+        for band in range(network.bands):
+            self.hopeful[band] = at_least(self.limits, 0, band, width)
+        route = shortest_of_all(network, search, self.hopeful, source, target, width)
+        verdict = ROUTED if width >= slots else NO_ROUTE
+        return Choice(verdict, route.wavelength, route.hops, float(width))
+
+
+def build_wsp(network: Network) -> Wsp:
+    limits = aligned_zeros(1, network.bands * LANES, np.int16)
+    return Wsp(build_widths(network), limits, np.zeros(network.bands, np.int64))

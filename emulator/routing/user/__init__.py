@@ -1,0 +1,1 @@
+"""Users' own algorithms: what they see, and how they are asked."""

@@ -1,0 +1,1 @@
+"""What a study varies, and the points that this gives."""

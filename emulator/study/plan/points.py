@@ -1,0 +1,150 @@
+"""Expands a design into points, and checks every one before any work starts."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from emulator.errors import InputError
+from emulator.scenario.files import located
+from emulator.scenario.settings import Scenario
+from emulator.scenario.setup import Setup, input_files, resolve, with_files
+from emulator.study.plan.axes import Axis, Choice, Label, in_words, knob, label_for, names_in
+from emulator.study.plan.design import Design, Source
+from emulator.study.running.fingerprint import digest_of
+from emulator.study.running.jobs import Job, Packer
+from emulator.theory.fluid import FluidModel, fluid_model
+from emulator.version import __version__
+
+KEY_VERSION = 1
+
+_Draft = tuple[Scenario, dict[str, str]]  # with where each of its settings was given
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One combination of settings. Its replications differ only in their seeds."""
+
+    labels: dict[str, Label]  # algorithm, load, and whatever else varies
+    settings: dict[str, Any]
+    identity: str
+    job: Job
+    family: object  # equal for points that run the same compiled code
+    fluid: FluidModel | None  # None for a trace
+
+    @property
+    def is_random(self) -> bool:
+        return self.settings["seed"] is not None
+
+    def seed(self, replication: int) -> int | None:
+        return self.settings["seed"] + replication if self.is_random else None
+
+    def key(self, replication: int) -> str:
+        return digest_of([self.identity, self.seed(replication)])[:32]
+
+    def __str__(self) -> str:
+        return ", ".join(in_words(*item) for item in self.labels.items() if item[1] is not None)
+
+
+def build_points(
+    source: Source, design: Design, notify: Callable[[str], None], purpose: object = None
+) -> list[Point]:
+    """`purpose` keeps apart the stored results of different questions about one scenario."""
+    base, packer = source.scenario, Packer(travels=design.scheduler is not None)
+    notices = dict.fromkeys(_kept_by_cases(source, design))
+    if base.log is not None:
+        notices["A study writes no log. Use `slotwave run` with a row's seed for that."] = None
+    points: dict[tuple[Label, ...], Point] = {}
+    fluids: dict[FluidModel | None, FluidModel | None] = {}
+    grid = [
+        list(zip(design.axes, choices, strict=True))
+        for choices in itertools.product(*(axis.choices for axis in design.axes))
+    ]
+    drafts = _with_own_parameters([_scenario(source, chosen) for chosen in grid])
+    for chosen, (scenario, origins) in zip(grid, drafts, strict=True):
+        with located(origins):
+            setup = resolve(scenario)
+            if "engine" not in origins and not setup.obstacle_to_fast_engine():
+                scenario = scenario.replace(engine="fast")
+            job = packer.pack(scenario)
+        notices |= dict.fromkeys(setup.notices)
+        settings = setup.settings() | {"engine": scenario.engine}
+        if setup.workload.generated is None:
+            if any(axis.name == "load" for axis in design.axes):
+                raise InputError(design.places["loads"], "a trace has no load to vary")
+            notices["A trace gives the same requests every time, so it runs once."] = None
+        load = None if settings["load"] is None else label_for(settings["load"])
+        labels: dict[str, Label] = {"algorithm": setup.routing.name, "load": load}
+        labels |= {axis.name: choice.label for axis, choice in chosen if axis.name not in labels}
+        fluid = fluid_model(setup)
+        fluid = fluids.setdefault(fluid, fluid)
+        build = setup.routing.algorithm.build
+        family = scenario.engine, getattr(build, "func", build)
+        identity = digest_of([purpose, _essence(setup, settings, job)])
+        _add(points, Point(labels, settings, identity, job, family, fluid))
+    for notice in notices:
+        notify(notice)
+    return list(points.values())
+
+
+def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> _Draft:
+    scenario, origins = source.scenario.replace(log=None), dict(source.origins)
+    for axis, choice in chosen:
+        place = f"{axis.place}, {choice.label}" if axis.name == "case" else axis.place
+        settings = dict(choice.settings)
+        origins |= {key: f"{place}, {key}" if axis.name == "case" else place for key in settings}
+        if isinstance(settings.get("params"), Mapping):
+            origins |= {f"params.{key}": origins["params"] for key in settings["params"]}
+        with located(origins):
+            scenario = scenario.replace(**settings)
+        if axis.folder:
+            files = {key: path for key, path in input_files(scenario).items() if key in settings}
+            moved = {key: axis.folder / path.expanduser() for key, path in files.items()}
+            scenario = with_files(scenario, moved)
+    return scenario, origins
+
+
+def _with_own_parameters(drafts: list[_Draft]) -> Iterator[_Draft]:
+    """Keep from each algorithm the parameters that are meant for another in the study."""
+    takes: dict[int, set[str]] = {}
+    for scenario, origins in drafts:
+        if scenario.params and id(scenario.algorithm) not in takes:
+            with located(origins):
+                defaults = resolve(dataclasses.replace(scenario, params={})).routing.params
+            takes[id(scenario.algorithm)] = {knob(f"params.{name}") for name in defaults}
+    taken = set[str]().union(*takes.values())
+    for scenario, origins in drafts:
+        foreign = taken - takes.get(id(scenario.algorithm), set())
+        own = {k: v for k, v in scenario.params.items() if knob(f"params.{k}") not in foreign}
+        yield dataclasses.replace(scenario, params=own), origins
+
+
+def _kept_by_cases(source: Source, design: Design) -> Iterator[str]:
+    """A flag changes the scenario but not a case, whose label would then be untrue."""
+    cases = [choice for axis in design.axes if axis.name == "case" for choice in axis.choices]
+    for name in source.overridden:
+        for case in cases:
+            if knob(name) in map(knob, names_in(case.settings)):
+                yield f"The case {case.label!r} keeps its own {name}."
+
+
+def _add(points: dict[tuple[Label, ...], Point], point: Point) -> None:
+    """Drop a value that was listed twice, and number algorithms that share only a name."""
+    name = point.labels["algorithm"]
+    for number in itertools.count(2):
+        if points.setdefault(tuple(point.labels.values()), point).identity == point.identity:
+            return
+        point.labels["algorithm"] = f"{name} ({number})"
+
+
+def _essence(setup: Setup, settings: Mapping[str, Any], job: Job) -> dict[str, Any]:
+    """All that decides a result. Files count by content, so a study can move to another folder."""
+    named = {file.setting: [file.path.suffix, file.digest] for file in job.files if file.setting}
+    return {
+        "versions": [KEY_VERSION, __version__, job.model],
+        "settings": {**settings, **named, "seed": None},
+        "network": [setup.topology.nodes, setup.topology.links],
+        "code": [settings["algorithm"], job.code],
+        "companions": [[file.path.name, file.digest] for file in job.files if not file.setting],
+    }

@@ -1,0 +1,135 @@
+"""A topology as a picture."""
+
+import io
+import warnings
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from emulator.network.topology import Topology
+from emulator.study.report.topology_layout import Points, has_map, layout
+from emulator.text import counted, printable
+
+_INK, _FILL, _LINE = "#1f3a56", "#dcebf7", "#8a99a8"
+_MOST_NAMES, _MOST_LENGTHS, _LONGEST_NAME = 150, 50, 28
+_STEPS = 60  # points along a bowed line
+_MARGIN = 60  # points, like every length on the page
+_Box = tuple[float, float, float, float]  # centre x and y, half width and half height
+
+
+def draw_topology(topology: Topology, kind: str) -> bytes:
+    """The bytes of a `png`, `svg` or `pdf` file."""
+    names = [_shortened(printable(name), _LONGEST_NAME) for name in topology.nodes]
+    points = layout(topology)
+    points -= points.min(axis=0)
+    side = float(np.clip(105 * len(names) ** 0.5, 220, 900))
+    points = points * side / (points.max() or 1.0) + _MARGIN
+    width, height = np.maximum(points.max(axis=0) + _MARGIN, (340, 0))
+    points[:, 0] += (width - _MARGIN - points[:, 0].max()) / 2
+    # A name such as $5 is text and not mathematics, and one input gives one file.
+    settings = rc_context({"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "same"})
+    with settings, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure = Figure(figsize=(width / 72, height / 72))
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
+        axes.set_axis_off()
+        is_sparse = len(names) <= _MOST_NAMES and len(topology.links) <= 3 * _MOST_NAMES
+        lines = [
+            _line(points, a, b) if is_sparse else points[[a, b]] for a, b, *_ in topology.links
+        ]
+        thickness = 1.2 if len(names) <= _MOST_NAMES else 0.5
+        axes.add_collection(LineCollection(lines, colors=_LINE, linewidths=thickness, zorder=1))
+        guessed = [has_map(topology) and name not in topology.positions for name in topology.nodes]
+        taken = _draw_nodes(axes, points, names, guessed)
+        if any(guessed):
+            key = "Hollow nodes have no coordinates in the file."
+            axes.text(width / 2, 14, key, ha="center", size=8, color=_INK)
+        title = f"{counted(len(names), 'node')}, {counted(len(lines), 'link')}"
+        if len(lines) <= _MOST_LENGTHS and _draw_lengths(axes, topology, lines, taken):
+            title += ", lengths in km"
+        title = f"{_shortened(printable(topology.name), 40)}: {title}"
+        axes.text(width / 2, height - 18, title, ha="center", va="center", size=11, color=_INK)
+        data = io.BytesIO()
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+        figure.savefig(data, format=kind, dpi=150, bbox_inches="tight", metadata=undated)
+    return data.getvalue()
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _line(points: Points, a: int, b: int) -> Points:
+    """Straight, or bowed just enough not to seem to stop at a node that it passes."""
+    share = np.linspace(0, 1, _STEPS + 1)[:, None]
+    along = points[b] - points[a]
+    straight = points[a] + share * along
+    length = float(np.hypot(*along))
+    others = np.delete(points, [a, b], axis=0)
+    if length > 40 and len(others):
+        bow = 4 * share * (1 - share) * np.array([-along[1], along[0]]) / length
+        for bend in (0, 12, -12, 20, -20, 28, -28):
+            line: Points = straight + bend * bow
+            if np.linalg.norm(line[_STEPS // 8 : -_STEPS // 8, None] - others, axis=2).min() > 12:
+                return line
+    return np.asarray(straight)
+
+
+def _draw_nodes(axes: Axes, points: Points, names: list[str], hollow: list[bool]) -> list[_Box]:
+    """Returns the room that the nodes and their names take."""
+    is_named = len(names) <= _MOST_NAMES
+    is_inside = is_named and max(map(len, names)) <= 3 and _least_gap(points) > 16
+    radius = 9.5 if is_inside else 3.5 if is_named else 2.0
+    fill = ["white" if each else _FILL if is_inside else _INK for each in hollow]
+    x, y = points.T
+    axes.scatter(x, y, s=(2 * radius) ** 2, c=fill, edgecolors=_INK, linewidths=0.8, zorder=3)
+    if not is_named:
+        return []
+    taken: list[_Box] = [(across, up, radius, radius) for across, up in points]
+    for (across, up), name in zip(points, names, strict=True):
+        if not is_inside:
+            wide, high = 2.4 * len(name) + 1, 5.0
+            spots = [
+                (across + right * (wide + 5), up + above * (high + 5), wide, high)
+                for right, above in (
+                    *((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)),
+                    *((0, 2), (0, -2)),
+                )
+            ]
+            taken.append(min(spots, key=lambda spot: _overlap(spot, taken)))
+            across, up = taken[-1][:2]
+        paper = None if is_inside else {"facecolor": "white", "alpha": 0.7, "lw": 0, "pad": 0.5}
+        axes.text(across, up, name, ha="center", va="center_baseline", size=8, bbox=paper, zorder=4)
+    return taken
+
+
+def _draw_lengths(axes: Axes, topology: Topology, lines: list[Points], taken: list[_Box]) -> bool:
+    """Write each length that has room, and say whether any had."""
+    before = len(taken)
+    for link, line in zip(topology.links, lines, strict=True):
+        if link.length_km is None:
+            continue
+        text = f"{link.length_km:.0f}" if link.length_km >= 10 else f"{link.length_km:.2g}"
+        for share in (0.5, 0.4, 0.6, 0.3, 0.7):
+            x, y = line[round(share * _STEPS)]
+            box = (x, y, 2.1 * len(text) + 1, 4.0)
+            if not _overlap(box, taken):
+                taken.append(box)
+                paper = {"facecolor": "white", "lw": 0, "pad": 0.8}
+                axes.text(x, y, text, ha="center", va="center", size=6.5, c="#4a5866", bbox=paper)
+                break
+    return len(taken) > before
+
+
+def _least_gap(points: Points) -> float:
+    gaps = np.linalg.norm(points[:, None] - points, axis=2)
+    return float(gaps[np.triu_indices(len(points), 1)].min())
+
+
+def _overlap(box: _Box, others: list[_Box]) -> float:
+    boxes = np.array(others)
+    shared = np.clip(boxes[:, 2:] + box[2:] - np.abs(boxes[:, :2] - box[:2]), 0, None)
+    return float(shared.prod(axis=1).sum())

@@ -1,0 +1,94 @@
+"""Estimates and tables as text, the same in the terminal and in the report."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from emulator.study.analysis.findings import Findings
+from emulator.study.analysis.tables import (
+    BLOCKING,
+    Estimate,
+    baseline_name,
+    baselines,
+    difference,
+    summarise,
+)
+from emulator.study.plan.axes import in_words
+from emulator.study.running.runner import Sample
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    labels: int  # how many of the first columns are names rather than figures
+
+
+def number(value: float | None, sign: str = "", places: int = 4) -> str:
+    """Never a small value shown as none at all."""
+    if value is None:
+        return "-"
+    return f"{value:{sign}.1e}" if 0 < abs(value) < 10**-places else f"{value:{sign}.{places}f}"
+
+
+def with_margin(found: Estimate, sign: str = "", places: int = 4) -> str:
+    """The margin is that of the longer side, since an interval is cut off at 0."""
+    mean, low, high = found
+    if mean is None or low is None or high is None:
+        return number(mean, sign, places)
+    return f"{number(mean, sign, places)} ± {number(max(high - mean, mean - low), '', places)}"
+
+
+def blocking_text(sample: Sample) -> str:
+    if not sample.runs:
+        return "failed"
+    if not any(sample.values("blocked")):
+        return f"none in {sum(sample.values('requests')):,}"
+    return with_margin(summarise(sample, BLOCKING))
+
+
+def label_cells(sample: Sample, axes: Sequence[str]) -> list[str]:
+    labels = sample.point.labels
+    runs = f"{len(sample.runs)}{'*' if sample.is_precise is False else ''}"
+    return [*("-" if labels[axis] is None else str(labels[axis]) for axis in axes), runs]
+
+
+def summary_table(findings: Findings, in_full: bool) -> Table:
+    samples = findings.samples
+    constant = {} if in_full else shared_labels(samples)
+    axes = [axis for axis in samples[0].point.labels if axis not in constant]
+    compared, bounds = baselines(samples, findings.axes), findings.bounds
+    columns = {"bandwidth blocking": [blocking_text(sample) for sample in samples]}
+    if compared:
+        name = baseline_name(next(iter(compared.values())), findings.axes)
+        columns[f"minus {name}" if in_full or len(name) < 15 else "minus the first"] = [
+            with_margin(difference(s, compared[s.point], BLOCKING), "+")
+            if s.point in compared
+            else ""
+            for s in samples
+        ]
+    if in_full:
+        columns["fluid bound"] = [number(bounds.get(sample.point)) for sample in samples]
+        for metric in ("utilization", "mean_accepted_slots", "normalized_revenue"):
+            columns[metric.replace("_", " ")] = [with_margin(summarise(s, metric)) for s in samples]
+    else:
+        columns["utilization"] = [number(summarise(s, "utilization").mean) for s in samples]
+    rows = [
+        [*label_cells(sample, axes), *cells]
+        for sample, *cells in zip(samples, *columns.values(), strict=True)
+    ]
+    return Table([*axes, "runs", *columns], rows, len(axes))
+
+
+def shared_labels(samples: Sequence[Sample]) -> dict[str, str]:
+    """What the short table leaves out, because it is the same in every row."""
+    return {
+        axis: in_words(axis, label)
+        for axis, label in samples[0].point.labels.items()
+        if all(sample.point.labels[axis] == label for sample in samples)
+    }
+
+
+def footnotes(samples: Sequence[Sample]) -> list[str]:
+    notes = ["Means over the runs, ± half their 95% interval. Differences are paired by seed."]
+    if any(sample.is_precise is False for sample in samples):
+        notes.append("* stopped short of the precision asked for.")
+    return notes

@@ -1,0 +1,41 @@
+"""Finds the load at which one seed's requests are blocked in a given ratio."""
+
+import functools
+import math
+from collections.abc import Callable
+
+from emulator.errors import SlotwaveError
+from emulator.study.running.jobs import Metrics
+
+_TOLERANCE = 0.002  # relative; seeds differ by more than this
+_LEAST_LOAD = 1e-6
+
+
+def find_load(target: float, run: Callable[..., Metrics]) -> Metrics:
+    """The load only stretches the same holding times, so blocking is nearly smooth in it."""
+    from scipy.optimize import brentq
+
+    first = run()
+    guess, limit = first["load"], max(first["load"], first["requests"])
+
+    @functools.cache
+    def excess(log_load: float) -> float:
+        # Its square root is closer to a straight line, which saves runs.
+        found = first if log_load == math.log(guess) else run(load=math.exp(log_load))
+        return math.sqrt(found["bandwidth_blocking_ratio"]) - math.sqrt(target)
+
+    least, most = math.log(_LEAST_LOAD), math.log(limit)
+    near = min(max(math.log(guess), least), most)
+    step = -0.3 if excess(near) > 0 else 0.3
+    while True:
+        far = min(max(near + step, least), most)
+        if (excess(far) > 0) != (excess(near) > 0):
+            return {"load": math.exp(brentq(excess, near, far, xtol=_TOLERANCE))}
+        if far == least:
+            return {"load": 0.0}  # even an empty network blocks more than the target
+        if far == most:
+            raise SlotwaveError(
+                f"blocking is still below the target at {limit:,.0f} Erlang, where a run lasts "
+                "one holding time; give it more requests"
+            )
+        near, step = far, 2 * step

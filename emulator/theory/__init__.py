@@ -1,0 +1,1 @@
+"""Exact results and bounds, which owe nothing to the engines."""
