@@ -1,85 +1,115 @@
-"""Keeps compiled code on disk. It leans on numba's internals, so numba's version is bounded."""
+"""Keeps compiled code on disk. It leans on numba's internals, so numba's version is bounded.
+
+numba's own cache numbers its files and lists them in an index, and a failed write can leave the
+index pointing at another function's code. Here a file is named by a digest of all that went into
+it, is written whole or not at all, and is checked against that name when it is read.
+"""
 
 import contextlib
 import functools
 import hashlib
 import os
 import pickle
+import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
+import numpy as np
 import platformdirs
-from numba.core.caching import FunctionCache
+from numba.core import serialize, types
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-# Whole folders, since a file of constants or a tuple's method is compiled without any sign of it.
-_MODEL = ("compiled", "engine", "metrics", "network", "routing", "traffic")
+from emulator.compiled.sources import PACKAGE, source_digest
 
-
-def _fingerprint() -> str:
-    """A digest of all the source that can end up in compiled code.
-
-    numba looks only at the entry point's own file, so after an upgrade it would go on running
-    the old version of whatever that calls.
-    """
-    digest = hashlib.sha256()
-    for folder in _MODEL:
-        for path in sorted((_PACKAGE / folder).rglob("*.py")):
-            digest.update(path.read_bytes())
-    digest.update((_PACKAGE / "reasons.py").read_bytes())
-    return digest.hexdigest()[:16]
+_SEAL_BYTES = 32
+_PLAIN_TYPES = (types.Number, types.Boolean, types.Array, types.NoneType, types.BaseTuple)
 
 
 @functools.cache
-def _cache_folder() -> Path | None:
-    """A writable folder for this version's compiled code, or None if there is none."""
+def _folder() -> Path | None:
     homes = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("slotwave")]
-    for home in filter(None, [*homes, _PACKAGE / "__pycache__"]):
-        folder = Path(str(home)) / _fingerprint()
-        try:
+    for home in filter(None, [*homes, PACKAGE / "__pycache__"]):
+        folder = Path(str(home)) / "kernels"
+        with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
+            with tempfile.TemporaryFile(dir=folder, buffering=0) as trial:
+                trial.write(b"room")
+            return folder
     return None
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
-        self._lock_file = folder / "lock"
-        # The setting is process-wide, so leave it as the user's own numba code expects it.
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            super().__init__(function)
-        finally:
-            numba.config.CACHE_DIR = usual
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba's own first imports its whole compiler, which is a third of a short run."""
-        rtsys.initialize(context)
-        try:
-            return self._load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        """Unlocked, two processes can file different algorithms under one number."""
-        from filelock import FileLock
-
-        # A full disk or a damaged cache costs only the time to compile again.
-        with contextlib.suppress(OSError), FileLock(self._lock_file):
-            try:
-                super().save_overload(signature, compiled)
-            except (EOFError, pickle.UnpicklingError):
-                self.flush()
-                super().save_overload(signature, compiled)
+def can_keep() -> bool:
+    """Whether there is a folder that compiled code can be written to."""
+    return _folder() is not None
 
 
 def keep_on_disk(dispatcher: Any) -> None:
-    if folder := _cache_folder():
-        dispatcher._cache = _Cache(dispatcher.py_func, folder)
+    dispatcher._cache = _Cache(dispatcher.py_func)
+
+
+class _Cache(NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba's own first imports its whole compiler, which is a third of a short run.
+        rtsys.initialize(context)
+        path = self._path(signature, context.codegen())
+        try:
+            content = path.read_bytes() if path else b""
+        except OSError:
+            return None
+        seal, code = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
+        if path is None or seal != _seal(path, code):
+            return None
+        return CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        path = self._path(signature, compiled.codegen)
+        if path is None or compiled.library.has_dynamic_globals:
+            return
+        code = serialize.dumps(compiled._reduce())
+        draft = path.with_suffix(f".{os.getpid()}")
+        # A full disk costs only the time to compile again.
+        with contextlib.suppress(OSError):
+            try:
+                draft.write_bytes(_seal(path, code) + code)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def _path(self, signature: Any, codegen: Any) -> Path | None:
+        """None unless the function and the types of its arguments are wholly our own."""
+        function, folder = self._function, _folder()
+        kinds = list(_nested(signature))
+        classes = [kind.instance_class for kind in kinds if isinstance(kind, types.BaseNamedTuple)]
+        source = source_digest(part.__module__ for part in (function, *classes))
+        is_plain = all(isinstance(kind, _PLAIN_TYPES) for kind in kinds)
+        if not (folder and source and is_plain) or function.__closure__:
+            return None
+        ingredients = (
+            [(part.__module__, part.__qualname__) for part in (function, *classes)],
+            [str(kind) for kind in kinds],
+            source,
+            (sys.version, sys.flags.optimize, numba.__version__, llvmlite.__version__),
+            (np.__version__, codegen.magic_tuple(), numba.config.BOUNDSCHECK),
+        )
+        digest = hashlib.sha256(repr(ingredients).encode()).hexdigest()
+        return folder / f"{function.__name__}-{digest[:32]}.code"
+
+
+def _nested(kinds: Any) -> Iterator[Any]:
+    for kind in kinds:
+        yield kind
+        if isinstance(kind, types.BaseTuple):
+            yield from _nested(kind)
+
+
+def _seal(path: Path, code: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + code).digest()
