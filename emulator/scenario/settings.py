@@ -1,41 +1,48 @@
 """Every setting of a run. Flags, scenario files and Python scripts all fill in this one class."""
 
-import dataclasses
+# ruff: noqa: RUF009  (each call makes a dataclass field)
+
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import Field, SkipValidation, ValidationError, model_validator
-from pydantic.dataclasses import dataclass
-
-from emulator.checks import Number, Whole, as_input_error
-from emulator.errors import InputError, unknown
 from emulator.limits import MAX_REQUESTS, MAX_SLOTS, MAX_WAVELENGTHS
-from emulator.traffic.request import Request
+from emulator.scenario.declaration import declared, setting, settings_of
 
 # These take many forms, and most need the topology, so they are checked when a run resolves them.
 if TYPE_CHECKING:
     import networkx
 
     from emulator.network.topology import Topology
+    from emulator.traffic.request import Request
 
     File = str | Path
     TopologySource = File | networkx.Graph[Any] | Topology | Sequence[Any]
     AlgorithmSource = str | Callable[..., Any]
-    RouteSource = File | Sequence[Sequence[str | int]]
-    Sizes = str | int | Sequence[int] | Mapping[int, float]
-    TrafficSource = File | Mapping[tuple[Any, Any], float] | Sequence[Sequence[Any]]
-    TraceSource = File | Sequence[Request | Mapping[str, Any]]
-    Delays = str | Sequence[int]
+    RouteSource = File | Sequence[Sequence[str | int]] | None
+    Sizes = str | int | Sequence[int] | Mapping[int, float] | None
+    TrafficSource = File | Mapping[tuple[Any, Any], float] | Sequence[Sequence[Any]] | None
+    TraceSource = File | Sequence[Request | Mapping[str, Any]] | None
+    Delays = str | Sequence[int] | None
 else:
     File = Path
-    TopologySource = AlgorithmSource = RouteSource = Sizes = SkipValidation[Any]
-    TrafficSource = TraceSource = Delays = SkipValidation[Any]
+    TopologySource = AlgorithmSource = RouteSource = Sizes = Any
+    TrafficSource = TraceSource = Delays = Any
 
-_Count = Annotated[Whole, Field(ge=0, le=MAX_REQUESTS)]
-_Positive = Annotated[Number, Field(gt=0, le=1_000_000_000)]
+_network = partial(setting, "network")
+_routing = partial(setting, "routing")
+_traffic = partial(setting, "traffic")
+_hardware = partial(setting, "hardware and signalling")
+_running = partial(setting, "running")
+_reading = partial(setting, "files that read two ways", fast=True)  # over before a run starts
+
+_HUGE = 1_000_000_000
 
 
+# fmt: off
+@declared
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
     """What to emulate. With no arguments, the paper's experiment at 200 Erlang.
@@ -43,47 +50,76 @@ class Scenario:
     docs/reference/scenarios.md describes each setting.
     """
 
-    topology: TopologySource = "usnet24"
-    largest_component: bool = False
-    wavelengths: Annotated[Whole, Field(ge=1, le=MAX_WAVELENGTHS)] = 16
-    slots: Annotated[Whole, Field(ge=1, le=MAX_SLOTS)] = 16
-    simplex: bool = False
+    topology: TopologySource = _network(
+        "usnet24", "NAME_OR_FILE", "a bundled name, a file, or a generator such as ring:8",
+        is_file=True, fast=True)
+    largest_component: bool = _network(
+        False, "", "run on the largest part of a disconnected network", fast=True)
+    wavelengths: int = _network(
+        16, "W", "wavelengths on a fibre", ge=1, le=MAX_WAVELENGTHS, fast=True)
+    slots: int = _network(16, "T", "time slots in a frame", ge=1, le=MAX_SLOTS, fast=True)
+    simplex: bool = _network(False, "", "a request takes its own direction only", fast=True)
 
-    algorithm: AlgorithmSource = "otga"
-    params: Mapping[str, Any] = dataclasses.field(default_factory=dict)
-    routes: RouteSource | None = None
+    algorithm: AlgorithmSource = _routing(
+        "otga", "NAME",
+        "otga, otga-literal, otga-pack, asp, wsp, swp, ksp-ff, shadow or file.py:name", fast=True)
+    params: Mapping[str, Any] = _routing(
+        {}, "KEY=VALUE", "a, b or epsilon for OTGA [4, 2, 2]; k or weight for ksp-ff [5, hops]",
+        flag="--param", fast=True)
+    routes: RouteSource = _routing(
+        None, "FILE", "candidate paths for ksp-ff, as a JSON list", is_file=True, fast=True)
 
-    load: _Positive = 200.0
-    arrival_rate: Annotated[_Positive, Field(ge=1e-9)] = 1.0
-    bandwidth: Sizes | None = None
-    holding: Literal["exponential", "fixed", "lognormal", "pareto"] = "exponential"
-    holding_shape: _Positive | None = None
-    traffic: TrafficSource | None = None
-    trace: TraceSource | None = None
-    requests: _Count = 200_000
-    warmup: _Count | None = None
-    seed: Annotated[Whole, Field(ge=0)] = 1
+    load: float = _traffic(
+        200.0, "ERLANG", "offered load", gt=0, le=_HUGE, unit="Erlang", fast=True)
+    arrival_rate: float = _traffic(
+        1.0, "PER_SECOND", "requests a second", ge=1e-9, le=_HUGE, fast=True)
+    bandwidth: Sizes = _traffic(
+        None, "SIZES", "slots a request: 4, 1-16, 1,4,16, or weighted as 1:3,4:1 [1-T]", fast=True)
+    holding: Literal["exponential", "fixed", "lognormal", "pareto"] = _traffic(
+        "exponential", "LAW", "exponential, fixed, lognormal or pareto", fast=True)
+    holding_shape: float | None = _traffic(
+        None, "NUMBER", "lognormal's sigma [1] or Pareto's alpha [2.5]", gt=0, le=_HUGE, fast=True)
+    traffic: TrafficSource = _traffic(
+        None, "FILE", "weights of node pairs: a matrix, a list or a file's demands [uniform]",
+        is_file=True, fast=True)
+    trace: TraceSource = _traffic(
+        None, "FILE", "replay the requests in a CSV or a log", is_file=True, fast=True)
+    requests: int = _traffic(200_000, "N", "requests counted", ge=0, le=MAX_REQUESTS, fast=True)
+    warmup: int | None = _traffic(
+        None, "N", "requests before those, not counted [10 x load]", ge=0, le=MAX_REQUESTS,
+        fast=True)
+    seed: int = _traffic(1, "S", "", ge=0, fast=True)
 
-    otsi_range: Annotated[Whole, Field(ge=0)] | None = None
-    delays: Delays | None = None
-    node_otsi_range: Mapping[Any, Annotated[Whole, Field(ge=0)]] = dataclasses.field(
-        default_factory=dict
-    )
-    node_delays: Mapping[Any, Delays] = dataclasses.field(default_factory=dict)
-    shared_banks: Annotated[Whole, Field(ge=1, le=1_000_000)] | None = None
+    otsi_range: int | None = _hardware(
+        None, "R", "every node has delays 0 to R [T-1]", ge=0, label="OTSI range", fast=True)
+    delays: Delays = _hardware(
+        None, "LIST", "every node has these delays, such as 1,2,4,8", fast=True)
+    node_otsi_range: Mapping[Any, int] = _hardware(
+        {}, "NODE=R", "one node's own range", ge=0, fast=True)
+    node_delays: Mapping[Any, Delays] = _hardware(
+        {}, "NODE=LIST", "one node's own delays", fast=True)
+    shared_banks: int | None = _hardware(
+        None, "N", "a node's ports share N lines of each length", ge=1, le=1_000_000)
 
-    signalling: bool = False
-    switching_time: Annotated[Number, Field(ge=0, le=1_000_000_000)] = 0.0
-    retries: Annotated[Whole, Field(ge=0, le=1000)] = 0
+    signalling: bool = _hardware(
+        False, "", "set-up and teardown travel at 5 microseconds a km", label="signalling delay")
+    switching_time: float = _hardware(
+        0.0, "SECONDS", "what a node takes to set or clear its switch", ge=0, le=_HUGE,
+        unit="s", fast=True)
+    retries: int = _hardware(
+        0, "N", "further attempts after losing a race", ge=0, le=1000, fast=True)
 
-    verify: bool = False
-    engine: Literal["emulator", "fast"] = "emulator"
-    log: File | None = None
+    verify: bool = _running(
+        False, "", "follow every stream through the nodes' own settings",
+        label="the data-plane check")
+    engine: Literal["emulator", "fast"] = _running(
+        "emulator", "ENGINE", "emulator or fast", fast=True)
+    log: File | None = _running(None, "FILE", "write a JSON line for each request", fast=True)
 
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
-    topology_format: str | None = None
-    traffic_format: str | None = None
+    encoding: str | None = _reading(None, "NAME", "a text encoding, such as cp1250")
+    decimal: Literal[".", ","] | None = _reading(None, "MARK", "the decimal mark: . or ,")
+    topology_format: str | None = _reading(None, "FORMAT", "edges or matrix")
+    traffic_format: str | None = _reading(None, "FORMAT", "list or matrix")
 
     def replace(self, **settings: Any) -> "Scenario":
         """A copy with some settings changed. New `params` join those already there."""
@@ -93,17 +129,12 @@ class Scenario:
             if one in settings:
                 settings.setdefault(other, None)
         return Scenario(**{name: getattr(self, name) for name in SETTINGS} | settings)
-
-    @model_validator(mode="wrap")
-    @classmethod
-    def _with_our_errors(cls, given: Any, validate: Callable[[Any], "Scenario"]) -> "Scenario":
-        for name in getattr(given, "kwargs", None) or ():
-            if name not in SETTINGS:
-                raise InputError(name, unknown("setting", name, SETTINGS))
-        try:
-            return validate(given)
-        except ValidationError as error:
-            raise as_input_error(error) from None
+# fmt: on
 
 
-SETTINGS = tuple(field.name for field in dataclasses.fields(Scenario))
+SETTINGS = settings_of(Scenario)
+
+
+def changed_settings(scenario: Scenario) -> list[str]:
+    """Those that are not at their defaults."""
+    return [name for name, it in SETTINGS.items() if not it.is_default(getattr(scenario, name))]

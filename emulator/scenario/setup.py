@@ -15,7 +15,7 @@ from emulator.network.state import Network, build_network
 from emulator.network.topology import Topology
 from emulator.scenario.algorithm import Routing, resolve_routing, split_file_and_name
 from emulator.scenario.hardware import resolve_delays
-from emulator.scenario.settings import SETTINGS, Scenario
+from emulator.scenario.settings import SETTINGS, Scenario, changed_settings
 from emulator.scenario.workload import GENERATOR_SETTINGS, Workload, resolve_workload
 from emulator.text import counted
 
@@ -40,11 +40,10 @@ class Setup:
     def obstacle_to_fast_engine(self) -> str | None:
         """What makes counting slots inexact or impossible here, if anything does."""
         scenario = self.scenario
+        changed = [SETTINGS[name] for name in changed_settings(scenario)]
         obstacles = {
+            **{setting.label: not setting.fast for setting in changed},
             "limited OTSIs": any(len(delays) < scenario.slots for delays in self.delays),
-            "shared banks": scenario.shared_banks is not None,
-            "signalling delay": scenario.signalling,
-            "the data-plane check": scenario.verify,
             "pinned connections": self.workload.has_pins,
             "an algorithm written in Python": self.routing.user_code is not None,
         }
@@ -110,7 +109,7 @@ def resolve(scenario: Scenario) -> Setup:
 
 def input_files(scenario: Scenario) -> dict[str, Path]:
     """The files that a scenario names, by setting."""
-    named = {key: getattr(scenario, key) for key in ("topology", "routes", "traffic", "trace")}
+    named = {key: getattr(scenario, key) for key, it in SETTINGS.items() if it.is_file}
     if isinstance(named["topology"], str) and not names_file(named["topology"]):
         del named["topology"]
     named["algorithm"] = split_file_and_name(scenario.algorithm)[0]

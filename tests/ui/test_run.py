@@ -12,7 +12,6 @@ import pytest
 from emulator import InputError, Scenario, run
 from emulator.bundled import bundled_scenarios
 from emulator.scenario.settings import SETTINGS
-from emulator.ui.flags import FLAGGED_SETTINGS
 
 SHORT = ("--requests", 600, "--warmup", 400, "--load", 400)
 COMMAND = [sys.executable, "-m", "emulator"]
@@ -31,8 +30,11 @@ def test_json_has_the_promised_fields_and_nothing_else_is_on_standard_output(slo
     assert "\x1b" not in finished.err
 
 
-def test_every_setting_has_a_flag():
-    assert set(FLAGGED_SETTINGS) == set(SETTINGS)
+def test_every_setting_has_a_flag(slotwave, capsys):
+    with pytest.raises(SystemExit):
+        slotwave("run", "--help")
+    words = capsys.readouterr().out.replace(",", " ").split()
+    assert [name for name, setting in SETTINGS.items() if setting.flag not in words] == []
 
 
 @pytest.mark.parametrize("name", bundled_scenarios())

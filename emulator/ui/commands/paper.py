@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from emulator.bundled import bundled_scenarios
-from emulator.ui.flags import FLAGGED_SETTINGS, flag_for
+from emulator.scenario.settings import SETTINGS
 from emulator.ui.study_flags import add_study_flags, command_line, given_study, with_folder
 
 if TYPE_CHECKING:
@@ -17,10 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = add_study_flags(parser, "replications", "out")
     quick = "{replications} replications of {requests} requests".format(**_QUICK)
     group.add_argument("--quick", action="store_true", help=quick)
-    for setting in ("topology", "requests", "warmup", "seed", "engine"):
-        value, job = FLAGGED_SETTINGS[setting]
-        job = job.replace("[emulator]", "[fast]")
-        group.add_argument(flag_for(setting), metavar=value, help=job)
+    for name in ("topology", "requests", "warmup", "seed", "engine"):
+        setting = SETTINGS[name]
+        job = setting.help.replace("[emulator]", "[fast]")
+        group.add_argument(setting.flag, metavar=setting.shape, help=job)
     parser.set_defaults(scenario=bundled_scenarios()["paper"], encoding=None)
 
 

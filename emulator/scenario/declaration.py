@@ -1,0 +1,120 @@
+"""How a setting is declared. Its check, flag, help and label all follow from that one line.
+
+Nothing here imports pydantic until a value is checked, so that `--help` stays quick.
+"""
+
+import dataclasses
+import functools
+import operator
+import types
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, TypeVar
+
+from emulator.errors import InputError, unknown
+
+Settings = TypeVar("Settings", bound=type)
+
+
+@dataclass(frozen=True)
+class Setting:
+    group: str  # its heading in the help
+    default: Any
+    shape: str  # of a flag's value: "N", "KEY=VALUE" for a table, or "" for a switch
+    job: str
+    limits: Mapping[str, float]  # ge, gt and le, for each number in its type
+    fast: bool  # the fast engine honours it; if not, it refuses any value but the default
+    label: str  # in figures and messages
+    unit: str
+    flag: str
+    is_file: bool  # as text or a path it names an input file
+    name: str = ""
+    kind: Any = Any
+
+    @property
+    def help(self) -> str:
+        shown = f"{self.default:g}" if isinstance(self.default, float) else self.default
+        is_worth_showing = type(self.default) in (int, float, str)
+        return f"{self.job} [{shown}]".strip() if is_worth_showing else self.job
+
+    def is_default(self, value: object) -> bool:
+        if isinstance(self.default, dict | tuple):
+            return isinstance(value, dict | tuple | list) and not value
+        return type(value) is type(self.default) and value == self.default
+
+    def checked(self, value: object) -> Any:
+        """The value in its own type, even if a flag gave it as text."""
+        from emulator.checks import checked
+
+        if self.kind is Any or value is self.default:
+            return value
+        return checked(_strict(self.kind, self.limits), value, self.name)
+
+
+def setting(
+    group: str,
+    default: object,
+    shape: str,
+    job: str,
+    *,
+    fast: bool = False,
+    label: str = "",
+    unit: str = "",
+    flag: str = "",
+    is_file: bool = False,
+    **limits: float,
+) -> Any:
+    """A field of a class that `declared` decorates."""
+    given = Setting(group, default, shape, job, limits, fast, label, unit, flag, is_file)
+    metadata = {Setting: given}
+    if isinstance(default, dict):
+        return dataclasses.field(default_factory=dict, metadata=metadata)
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+def settings_of(cls: type) -> dict[str, Setting]:
+    """Each declaration, completed from its field's name and type."""
+    found = {}
+    for field in dataclasses.fields(cls):
+        given: Setting = field.metadata[Setting]
+        found[field.name] = dataclasses.replace(
+            given,
+            name=field.name,
+            kind=field.type,
+            label=given.label or field.name.replace("_", " "),
+            flag=given.flag or "--" + field.name.replace("_", "-"),
+        )
+    return found
+
+
+def declared(cls: Settings) -> Settings:
+    """Make a dataclass of settings check the names and values that it is given."""
+    settings = settings_of(cls)
+    assign: Callable[..., None] = cls.__init__  # type: ignore[misc]
+
+    @functools.wraps(assign)
+    def check_and_assign(self: object, /, **given: object) -> None:
+        for name in given:
+            if name not in settings:
+                raise InputError(name, unknown("setting", name, settings))
+        assign(self, **{name: settings[name].checked(value) for name, value in given.items()})
+
+    cls.__init__ = check_and_assign  # type: ignore[misc]
+    return cls
+
+
+def _strict(kind: Any, limits: Mapping[str, Any]) -> Any:
+    """The type with its numbers finite, within the limits, and not truth values."""
+    from pydantic import Field
+
+    from emulator.checks import Number, Whole
+
+    if kind in (int, float):
+        return Annotated[Whole if kind is int else Number, Field(**limits)]
+    origin, parts = typing.get_origin(kind), typing.get_args(kind)
+    if origin in (types.UnionType, typing.Union):
+        return functools.reduce(operator.or_, (_strict(part, limits) for part in parts))
+    if origin is Mapping:
+        return origin[parts[0], _strict(parts[1], limits)]
+    return kind
