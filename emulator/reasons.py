@@ -1,18 +1,24 @@
-"""A request's outcome as compiled code holds it. The first reason that applies is the one given."""
+"""Why a request was blocked."""
 
-ACCEPTED = 0
-CONTENTION = 1
-INTERCHANGE = 2
-HOP_LIMIT = 3
-POLICY = 4
-CONTINUITY = 5
-CAPACITY = 6
+from enum import IntEnum
 
-REASON_NAMES = {
-    CONTENTION: "contention",
-    INTERCHANGE: "interchange",
-    HOP_LIMIT: "hop_limit",
-    POLICY: "policy",
-    CONTINUITY: "continuity",
-    CAPACITY: "capacity",
-}
+
+class Reason(IntEnum):
+    """A request's outcome. The first reason that applies is the one given."""
+
+    ACCEPTED = 0
+    CONTENTION = 1
+    CUT_OFF = 2
+    UNPROTECTED = 3
+    TRANSCEIVER = 4
+    INTERCHANGE = 5
+    HOP_LIMIT = 6
+    POLICY = 7
+    CONTINUITY = 8
+    CAPACITY = 9
+
+
+REASON_NAMES: dict[int, str] = {reason: reason.name.lower() for reason in Reason if reason}
+"""As users see them."""
+
+ACCEPTED = int(Reason.ACCEPTED)

@@ -6,7 +6,7 @@ from typing import Literal
 
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, REVERSE, WAVELENGTH, Plan
 from emulator.network.state import Network
-from emulator.reasons import ACCEPTED, REASON_NAMES
+from emulator.reasons import REASON_NAMES, Reason
 from emulator.traffic.record import Record
 from emulator.traffic.request import Pin
 
@@ -31,7 +31,7 @@ class Call:
         return [self.source, *network.head[self.plan[FORWARD, :, FIBRE]].tolist()]
 
     def record(self, network: Network, names: Sequence[str]) -> Record:
-        plan = self.plan if self.reason == ACCEPTED else None
+        plan = self.plan if self.reason == Reason.ACCEPTED else None
         streams = [] if plan is None else plan[:, :, FIRST_STREAM:].tolist()
         return Record(
             id=self.number,

@@ -10,7 +10,7 @@ from emulator.network.assignment import assigner
 from emulator.network.plan import FIRST_STREAM, blank_plan
 from emulator.network.switches import Switches
 from emulator.network.topology import Topology
-from emulator.reasons import INTERCHANGE
+from emulator.reasons import Reason
 from emulator.routing.policy import DECLINED, ROUTED
 from emulator.routing.router import Router, allow_all, reason_for, strike_off
 from emulator.traffic.request import Pin
@@ -46,7 +46,7 @@ class Controller:
             allow_all(router.search)
         if verdict == ROUTED:
             return 0
-        return INTERCHANGE if struck_off else self._reason(call, verdict)
+        return Reason.INTERCHANGE if struck_off else self._reason(call, verdict)
 
     def _plan_pinned(self, call: Call, pin: Pin) -> int:
         path = self._topology.path(pin.path, "pin")
@@ -62,7 +62,7 @@ class Controller:
             return 0
         network = self.router.network
         if network.free[fibres >> network.pool_shift, pin.wavelength].min() >= call.slots:
-            return INTERCHANGE
+            return Reason.INTERCHANGE
         return self._reason(call, DECLINED)
 
     def _reason(self, call: Call, verdict: int) -> int:

@@ -22,7 +22,7 @@ from emulator.metrics.hardware import HardwareMeter
 from emulator.metrics.latency import LatencyMeter
 from emulator.metrics.tally import Outcomes, blank_outcomes
 from emulator.network.switches import LINES_BUSY, NO_SUCH_DELAY, build_switches, operate
-from emulator.reasons import ACCEPTED, CONTENTION, INTERCHANGE
+from emulator.reasons import Reason
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import Arrivals
 
@@ -157,16 +157,16 @@ class Emulator(Engine):
                 source.deliver((TEAR_DOWN, call, 0, None))
                 return
             if call.pin and call.refusal in (NO_SUCH_DELAY, LINES_BUSY):
-                reason = INTERCHANGE
+                reason = Reason.INTERCHANGE
                 break
             lost_race = True
-        call.reason = CONTENTION if lost_race else reason
+        call.reason = Reason.CONTENTION if lost_race else reason
         if observer:
             observer("block", call, None)
 
     def _establish(self, call: Call) -> int:
         assert call.plan is not None
-        call.reason = ACCEPTED
+        call.reason = Reason.ACCEPTED
         effective: int = call.slots * self.network.distance.item(call.source, call.target)
         self._effective += effective
         self.active[call.number] = call

@@ -9,7 +9,7 @@ import numpy as np
 from emulator.metrics.intervals import Interval, ratio_interval
 from emulator.metrics.tally import BLOCKED, BLOCKED_SLOTS, OFFERED, OFFERED_SLOTS, Tally
 from emulator.network.state import Network
-from emulator.reasons import ACCEPTED, REASON_NAMES
+from emulator.reasons import REASON_NAMES, Reason
 
 FORMAT_VERSION = 1
 
@@ -62,7 +62,7 @@ def capacity(network: Network) -> int:
 def summarise(tally: Tally, network: Network) -> dict[str, Any]:
     """The fields of a Result that come from the tally."""
     totals = tally.batches.sum(axis=0).tolist()
-    accepted = int(tally.by_reason[ACCEPTED])
+    accepted = int(tally.by_reason[Reason.ACCEPTED])
     by_size = {int(size): tally.by_size[size] for size in np.flatnonzero(tally.by_size.sum(axis=1))}
     accepted_of_largest = by_size[max(by_size)][0] if by_size else 0
     return {

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed
 from emulator.network.state import Network
-from emulator.reasons import ACCEPTED, REASON_NAMES
+from emulator.reasons import REASON_NAMES, Reason
 from emulator.traffic.block import Arrivals
 
 SAMPLE_EVERY = 250  # requests between two samples of utilization
@@ -66,7 +66,7 @@ def count(
     for at in range(start, stop):
         if arrivals.warmup[at]:
             continue
-        slots, blocked = arrivals.slots[at], signed(outcomes.reason[at] != ACCEPTED)
+        slots, blocked = arrivals.slots[at], signed(outcomes.reason[at] != Reason.ACCEPTED)
         if counted == 0:
             tally.timing[0] = arrivals.time[at]
         counted += 1

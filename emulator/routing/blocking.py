@@ -2,7 +2,7 @@
 
 from emulator.compiled.jit import inline
 from emulator.network.state import Network
-from emulator.reasons import CAPACITY, CONTINUITY, HOP_LIMIT, POLICY
+from emulator.reasons import Reason
 from emulator.routing.policy import DECLINED, TOO_LONG, Search
 from emulator.routing.search.reach import connects, connects_with_conversion
 
@@ -12,9 +12,9 @@ def block_reason(
     network: Network, search: Search, verdict: int, source: int, target: int, slots: int
 ) -> int:
     if verdict == TOO_LONG:
-        return HOP_LIMIT
+        return Reason.HOP_LIMIT
     if verdict == DECLINED and connects(network, search, source, target, slots):
-        return POLICY
+        return Reason.POLICY
     if connects_with_conversion(network, search, source, target, slots):
-        return CONTINUITY
-    return CAPACITY
+        return Reason.CONTINUITY
+    return Reason.CAPACITY
