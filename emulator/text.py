@@ -19,6 +19,14 @@ def printable(text: object) -> str:
     )
 
 
+def number(value: float | None, sign: str = "", places: int = 4) -> str:
+    """A fixed number of decimals, but never a small value shown as none at all."""
+    if value is None:
+        return "-"
+    is_small = 0 < abs(value) < min(5 * 10**-places, 0.5)
+    return f"{value:{sign}.1e}" if is_small else f"{value:{sign}.{places}f}"
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

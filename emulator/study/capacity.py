@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from emulator.errors import InputError
+from emulator.metrics.catalogue import Metric
 from emulator.study.analysis import tables
 from emulator.study.analysis.findings import solvable_models, varied_axes
 from emulator.study.plan.design import Design, Source
@@ -16,6 +17,7 @@ from emulator.study.running.runner import Question, Runner, Sample, Watcher, ope
 from emulator.study.running.store import CAPACITY
 from emulator.study.running.worker import Failure
 
+_LOAD = Metric("load", "Load", unit="Erlang")
 _LEAST_BLOCKS, _ENOUGH_BLOCKS = 10, 100  # expected in one run
 
 
@@ -33,7 +35,7 @@ def find_capacities(source: Source, design: Design, watcher: Watcher) -> Capacit
     for point in points:
         del point.labels["load"]
     with open_bench(design, watcher) as bench:
-        question = Question(partial(find_load, target), "load")
+        question = Question(partial(find_load, target), _LOAD)
         samples = Runner(points, design, question, bench).run(watcher)
         watcher.stage("Working out the fluid bound")
         models = solvable_models(points, watcher.notify)
@@ -43,12 +45,12 @@ def find_capacities(source: Source, design: Design, watcher: Watcher) -> Capacit
         compared, rows = tables.baselines(samples, axes), []
         for sample in samples:
             other, model = compared.get(sample.point), sample.point.fluid
-            gain = tables.difference(sample, other, "load") if other else tables.Estimate()
+            gain = tables.difference(sample, other, _LOAD) if other else tables.Estimate()
             bound = bounds.get(model) if model else None
             rows.append(
                 tables.heading(sample)
                 | {"target": target}
-                | tables.summarise(sample, "load").cells("load")
+                | tables.summarise(sample, _LOAD).cells("load")
                 | {"baseline": other and tables.baseline_name(other, axes)}
                 | gain.cells("gain")
                 | {"fluid_bound": None if isinstance(bound, Failure) else bound}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from emulator.metrics.catalogue import BANDWIDTH_BLOCKING
 from emulator.study.analysis import tables
 from emulator.study.analysis.claims import Ruling
 from emulator.study.analysis.findings import Findings, find_ceilings
@@ -40,9 +41,7 @@ def run_sweep(source: Source, design: Design, shown: Presentation, watcher: Watc
 
     points = build_points(source, design, remark)
     with open_bench(design, watcher) as bench:
-        samples = Runner(points, design, Question(run_once, tables.BLOCKING), bench).run(watcher)
-        for sample in samples:
-            sample.runs = {n: tables.with_hardware(run) for n, run in sample.runs.items()}
+        samples = Runner(points, design, Question(run_once, BANDWIDTH_BLOCKING), bench).run(watcher)
         watcher.stage("Working out the fluid bound")
         findings = Findings(design, samples, find_ceilings(points, bench.local, remark))
         if bench.store:
@@ -52,13 +51,13 @@ def run_sweep(source: Source, design: Design, shown: Presentation, watcher: Watc
 
 
 def tables_of(findings: Findings) -> dict[str, list[tables.Row]]:
-    samples = findings.samples
+    samples, metrics = findings.samples, findings.metrics
     by_size = {"blocking_probability": "blocking_by_size", "fairness_ratio": "fairness_ratio"}
     by_distance = {"blocking_probability": "blocking_by_distance"}
     return {
-        "results": tables.result_rows(samples),
-        "summary": tables.summary_rows(samples, findings.bounds),
-        "differences": tables.difference_rows(samples, findings.axes),
+        "results": tables.result_rows(samples, metrics),
+        "summary": tables.summary_rows(samples, metrics, findings.bounds),
+        "differences": tables.difference_rows(samples, metrics, findings.axes),
         "by_size": tables.profile_rows(samples, "size", by_size),
         "by_distance": tables.profile_rows(samples, "hops", by_distance),
         "failures": tables.failure_rows(samples),
@@ -72,7 +71,8 @@ def _outputs(
     remark: Callable[[str], None],
     remarks: list[str],
 ) -> dict[str, bytes]:
-    least_columns = [*findings.samples[0].point.labels, "seed", *tables.COUNTS, *tables.METRICS]
+    least_columns = [*findings.samples[0].point.labels, "seed", *tables.COUNTS]
+    least_columns += [metric.name for metric in findings.metrics]
     files = {
         f"{name}.csv": tables.table_bytes(rows, least_columns)
         for name, rows in tables_of(findings).items()

@@ -11,10 +11,10 @@ from emulator.engine.base import Engine
 from emulator.metrics.result import capacity, ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
 from emulator.reasons import REASON_NAMES
-from emulator.text import printable
+from emulator.scenario.headline import headline
+from emulator.text import number, printable
 from emulator.ui.console import notices
 from emulator.ui.progress import Display
-from emulator.ui.summary import figure, headline
 
 _SECONDS_PER_FRAME = 0.25
 _WIDTH = 79
@@ -55,11 +55,11 @@ class LiveView(Display):
             Text(self.position + self.time_left.rjust(_WIDTH - len(self.position))),
             Text(),
             Text.assemble(
-                "Bandwidth blocking  ", (f"{figure(self.blocking):<10}", "bold"), self._trend()
+                "Bandwidth blocking  ", (f"{number(self.blocking):<10}", "bold"), self._trend()
             ),
             Text.assemble(
                 "Utilization         ",
-                (f"{figure(average):<10}", "bold"),
+                (f"{number(average):<10}", "bold"),
                 self._bar(utilization, 20, "green"),
                 f"  {utilization:.3f} now",
             ),

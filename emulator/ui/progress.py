@@ -6,8 +6,8 @@ from typing import Self
 from emulator.engine.base import Engine
 from emulator.metrics.result import ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
+from emulator.text import number
 from emulator.ui.console import say
-from emulator.ui.summary import figure
 
 
 def duration(seconds: float) -> str:
@@ -68,7 +68,7 @@ class Display:
 
 class PlainProgress(Display):
     def draw(self) -> float:
-        blocking = "" if self.blocking is None else f", bandwidth blocking {figure(self.blocking)}"
+        blocking = "" if self.blocking is None else f", bandwidth blocking {number(self.blocking)}"
         say(f"{self.share_done:4.0%}  {self.position}{blocking}, {self.time_left}")
         # Ever less often, so that a long job does not flood its log file.
         return max(2, self.elapsed / 5)

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from emulator.metrics.intervals import student_t
-from emulator.study.analysis.tables import BLOCKING, estimate
+from emulator.study.analysis.tables import estimate
 from emulator.study.report.wording import with_margin
 from emulator.study.running.jobs import Metrics
 from emulator.study.running.runner import Sample
@@ -90,7 +90,7 @@ class _Claims:
 
     def __iter__(self) -> Iterator[tuple[int, str, str, list[Comparison]]]:
         otga, lowest, high = self._otga, self._loads[0], f"From {HIGH_LOAD} Erlang up."
-        blocking, utilization = _field(BLOCKING), _field("utilization")
+        blocking, utilization = _field("bandwidth_blocking_ratio"), _field("utilization")
         size, revenue = _field("mean_accepted_slots"), _field("normalized_revenue")
 
         def leads(figure: int, claim: str, measure: _Measure, **side: float) -> Iterator[Any]:

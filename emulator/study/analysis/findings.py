@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+from emulator.metrics.catalogue import Metric, metrics_in
 from emulator.study.plan.design import Design
 from emulator.study.plan.points import Point
 from emulator.study.running.pools import Pool, do_all
@@ -23,6 +24,10 @@ class Findings:
     @cached_property
     def axes(self) -> list[str]:
         return varied_axes(self.design, self.samples)
+
+    @cached_property
+    def metrics(self) -> list[Metric]:
+        return metrics_in([run for sample in self.samples for run in sample.runs.values()])
 
     @cached_property
     def bounds(self) -> dict[Point, float]:

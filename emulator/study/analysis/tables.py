@@ -5,22 +5,20 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from emulator.formats.tables.spreadsheet import csv_bytes
+from emulator.metrics.catalogue import Kind, Metric
 from emulator.metrics.intervals import mean_interval
 from emulator.study.plan.axes import in_words
 from emulator.study.plan.points import Point
-from emulator.study.running.jobs import Metrics
 from emulator.study.running.runner import Sample
 
 Row = dict[str, Any]
 
-BLOCKING = "bandwidth_blocking_ratio"
 COUNTS = ("requests", "accepted", "blocked")
-METRICS = (
-    *("blocking_probability", BLOCKING, "utilization", "mean_accepted_slots", "revenue"),
-    *("normalized_revenue", "delayed_share", "peak_banks", "mean_setup_latency"),
-)
-_BLOCKING = ("blocking_probability", BLOCKING, "blocking_by_size", "blocking_by_distance")
-_SHARES = (*_BLOCKING, "utilization", "normalized_revenue", "delayed_share")
+_PROFILES = {
+    "blocking_by_size": Kind.BLOCKING,
+    "blocking_by_distance": Kind.BLOCKING,
+    "fairness_ratio": Kind.AMOUNT,
+}
 
 
 class Estimate(NamedTuple):
@@ -38,45 +36,35 @@ def estimate_in(row: Row, name: str) -> Estimate:
     return Estimate(row[name], row[f"{name}_low"], row[f"{name}_high"])
 
 
-def estimate(values: Sequence[float], metric: str | None = None) -> Estimate:
-    """With a metric, the interval stays within the values that it can take."""
+def estimate(values: Sequence[float], kind: Kind = Kind.SIGNED) -> Estimate:
     if not values:
         return Estimate()
     mean, interval = math.fsum(values) / len(values), mean_interval(values)
     # An interval of no width would claim that it never blocks.
-    if interval is None or (metric in _BLOCKING and not mean):
+    if interval is None or (kind is Kind.BLOCKING and not mean):
         return Estimate(mean)
-    low, high = interval
-    return Estimate(
-        mean, max(low, 0.0) if metric else low, min(high, 1.0) if metric in _SHARES else high
-    )
+    return Estimate(mean, *map(kind.clip, interval))
 
 
-def summarise(sample: Sample, metric: str) -> Estimate:
-    if len(sample.runs) == 1 and sample.values(metric):
+def summarise(sample: Sample, metric: Metric) -> Estimate:
+    values = sample.values(metric)
+    if len(sample.runs) == 1 and values:
         [run] = sample.runs.values()
-        return Estimate(run[metric], *(run.get(f"{metric}_interval") or ()))
-    return estimate(sample.values(metric), metric)
+        return Estimate(values[0], *(run.get(f"{metric.name}_interval") or ()))
+    return estimate(values, metric.kind)
 
 
-def with_hardware(run: Metrics) -> Metrics:
-    """A run with its nested figures as plain metrics. The fast engine has none of them."""
-    hardware = run["hardware"] or {}
-    banks = [node["peak_banks"] for node in hardware.get("nodes", {}).values()]
-    return run | {
-        "delayed_share": hardware.get("delayed_share"),
-        "peak_banks": max(banks, default=None),
-        "mean_setup_latency": (run["setup_latency"] or {}).get("mean"),
-    }
-
-
-def result_rows(samples: Sequence[Sample]) -> list[Row]:
+def result_rows(samples: Sequence[Sample], metrics: Sequence[Metric]) -> list[Row]:
+    # Every row needs the same columns, whichever reasons its own run lists.
+    runs = [run for sample in samples for run in sample.runs.values()]
+    reasons = dict.fromkeys(reason for run in runs for reason in run["blocked_by_reason"])
     return [
         {
             **sample.point.labels,
             "seed": sample.point.seed(replication),
-            **{name: run[name] for name in (*COUNTS, *METRICS)},
-            **{f"blocked_{reason}": count for reason, count in run["blocked_by_reason"].items()},
+            **{name: run[name] for name in COUNTS},
+            **{metric.name: metric.read(run) for metric in metrics},
+            **{f"blocked_{reason}": run["blocked_by_reason"].get(reason, 0) for reason in reasons},
             "engine": sample.point.settings["engine"],
         }
         for sample in samples
@@ -88,13 +76,15 @@ def heading(sample: Sample) -> Row:
     return {**sample.point.labels, "replications": len(sample.runs), "failed": len(sample.failures)}
 
 
-def summary_rows(samples: Sequence[Sample], bounds: Mapping[Point, float]) -> list[Row]:
+def summary_rows(
+    samples: Sequence[Sample], metrics: Sequence[Metric], bounds: Mapping[Point, float]
+) -> list[Row]:
     rows = []
     for sample in samples:
         row = heading(sample)
-        row |= {f"total_{name}": sum(sample.values(name)) for name in ("requests", "blocked")}
-        for metric in METRICS:
-            row |= summarise(sample, metric).cells(metric)
+        row |= {f"total_{name}": sample.total(name) for name in ("requests", "blocked")}
+        for metric in metrics:
+            row |= summarise(sample, metric).cells(metric.name)
         row["fluid_bound"] = bounds.get(sample.point)
         row["precision_reached"] = sample.is_precise
         rows.append(row)
@@ -107,7 +97,7 @@ def profile(sample: Sample, metric: str) -> dict[int, Estimate]:
     for run in sample.runs.values():
         for key, value in run[metric].items():
             values.setdefault(int(key), []).extend([] if value is None else [value])
-    return {key: estimate(values[key], metric) for key in sorted(values)}
+    return {key: estimate(values[key], _PROFILES[metric]) for key in sorted(values)}
 
 
 def profile_rows(samples: Sequence[Sample], key: str, columns: Mapping[str, str]) -> list[Row]:
@@ -142,25 +132,26 @@ def baseline_name(baseline: Sample, axes: Sequence[str]) -> str:
     return ", ".join(in_words(axis, baseline.point.labels[axis]) for axis in compared_axes(axes))
 
 
-def difference(sample: Sample, other: Sample, metric: str) -> Estimate:
+def difference(sample: Sample, other: Sample, metric: Metric) -> Estimate:
     """Between runs with the same seed."""
-    pairs = [
-        (run[metric], other.runs[n][metric]) for n, run in sample.runs.items() if n in other.runs
-    ]
-    pairs = [pair for pair in pairs if None not in pair]
-    if metric in _BLOCKING and pairs and not any(map(any, pairs)):
+    both = [n for n in sample.runs if n in other.runs]
+    read = [(metric.read(sample.runs[n]), metric.read(other.runs[n])) for n in both]
+    pairs = [(own, theirs) for own, theirs in read if own is not None and theirs is not None]
+    if metric.kind is Kind.BLOCKING and pairs and not any(map(any, pairs)):
         return Estimate(0.0)
     return estimate([own - theirs for own, theirs in pairs])
 
 
-def difference_rows(samples: Sequence[Sample], axes: Sequence[str]) -> list[Row]:
+def difference_rows(
+    samples: Sequence[Sample], metrics: Sequence[Metric], axes: Sequence[str]
+) -> list[Row]:
     compared, rows = baselines(samples, axes), []
     for sample in samples:
         if other := compared.get(sample.point):
             row: Row = {**sample.point.labels, "baseline": baseline_name(other, axes)}
             row["pairs"] = len(sample.runs.keys() & other.runs.keys())
-            for metric in METRICS:
-                row |= difference(sample, other, metric).cells(metric)
+            for metric in metrics:
+                row |= difference(sample, other, metric).cells(metric.name)
             rows.append(row)
     return rows
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, Kind
 from emulator.study.analysis.findings import Findings
 from emulator.study.analysis.tables import (
-    BLOCKING,
     baseline_name,
     baselines,
     difference,
@@ -43,30 +44,6 @@ _SYMBOLS = {
     "epsilon": "ε",
     "otsi_range": "OTSI range",
     "shared_banks": "shared banks",
-}
-_MEASURES = {
-    BLOCKING: Measure(
-        "blocking", "Bandwidth blocking ratio", "Slots blocked over slots offered.", True
-    ),
-    "utilization": Measure(
-        "utilization",
-        "Utilization",
-        "The share of all slots that the active connections would fill on their shortest paths.",
-    ),
-    "mean_accepted_slots": Measure(
-        "accepted-size",
-        "Mean accepted size (slots)",
-        "It falls as large requests are blocked more often than small ones.",
-    ),
-    "normalized_revenue": Measure(
-        "revenue", "Normalized revenue", "Slot-seconds accepted over slot-seconds offered."
-    ),
-    "delayed_share": Measure(
-        "delayed-share", "Share of streams delayed", "Those that pass at least one delay line."
-    ),
-    "mean_setup_latency": Measure(
-        "setup-latency", "Mean set-up latency (s)", "Of the accepted requests."
-    ),
 }
 _FAIRNESS = Measure(
     "fairness",
@@ -114,14 +91,16 @@ class Charts:
     def __iter__(self) -> Iterator[Chart]:
         if self.is_too_many:
             return
-        for metric, measure in _MEASURES.items():
+        for metric in filter(lambda metric: metric.figure, self._findings.metrics):
+            is_blocking = metric.kind is Kind.BLOCKING
+            measure = Measure(metric.figure, metric.axis_label, metric.caption, is_blocking)
             measured = [bool(sample.values(metric)) for sample in self._samples if sample.runs]
-            # Only the emulator measures hardware, and half a figure would mislead.
-            if measured and (all if metric == "delayed_share" else any)(measured):
-                yield from self._against_x(measure, lambda s: summarise(s, metric))  # noqa: B023
-            if metric == BLOCKING:
+            # The fast engine may not measure hardware, and half a figure would mislead.
+            if measured and (all if metric.name == "delayed_share" else any)(measured):
+                yield from self._against_x(measure, partial(summarise, metric=metric))
+            if metric is BANDWIDTH_BLOCKING:
                 yield from self._differences()
-            elif metric == "mean_accepted_slots":
+            elif metric.name == "mean_accepted_slots":
                 yield from self._profiles()
 
     def _differences(self) -> Iterator[Chart]:
@@ -136,21 +115,23 @@ class Charts:
             yield from self._against_x(
                 measure,
                 lambda s: (
-                    difference(s, compared[s.point], BLOCKING) if s.point in compared else (None,)
+                    difference(s, compared[s.point], BANDWIDTH_BLOCKING)
+                    if s.point in compared
+                    else (None,)
                 ),
             )
 
     def _against_x(self, measure: Measure, value: Callable[[Sample], Any]) -> Iterator[Chart]:
-        panels = []
+        panels, is_bounded = [], measure.file == BANDWIDTH_BLOCKING.figure
         for title, lines in self._layout:
             series = [
                 _series(line, {self._place(sample): value(sample) for sample in line.samples})
                 for line in lines
             ]
             if series := [one for one in series if one.marks]:
-                bounds = self._bounds(lines) if measure.is_blocking else []
+                bounds = self._bounds(lines) if is_bounded else []
                 panels.append(Panel(title, series, bounds))
-        if measure.is_blocking and (bounds_found := self._findings.bounds):
+        if is_bounded and (bounds_found := self._findings.bounds):
             remark = " No algorithm can block less than the fluid bound"
             remark += "." if any(bounds_found.values()) else ", which is 0 throughout."
             measure = measure._replace(caption=measure.caption + remark)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, UTILIZATION, MeasureMean
 from emulator.study.analysis.findings import Findings
 from emulator.study.analysis.tables import (
-    BLOCKING,
     Estimate,
     baseline_name,
     baselines,
@@ -14,19 +14,13 @@ from emulator.study.analysis.tables import (
 )
 from emulator.study.plan.axes import in_words
 from emulator.study.running.runner import Sample
+from emulator.text import number
 
 
 class Table(NamedTuple):
     header: list[str]
     rows: list[list[str]]
     labels: int  # how many of the first columns are names rather than figures
-
-
-def number(value: float | None, sign: str = "", places: int = 4) -> str:
-    """Never a small value shown as none at all."""
-    if value is None:
-        return "-"
-    return f"{value:{sign}.1e}" if 0 < abs(value) < 10**-places else f"{value:{sign}.{places}f}"
 
 
 def with_margin(found: Estimate, sign: str = "", places: int = 4) -> str:
@@ -40,9 +34,9 @@ def with_margin(found: Estimate, sign: str = "", places: int = 4) -> str:
 def blocking_text(sample: Sample) -> str:
     if not sample.runs:
         return "failed"
-    if not any(sample.values("blocked")):
-        return f"none in {sum(sample.values('requests')):,}"
-    return with_margin(summarise(sample, BLOCKING))
+    if not sample.total("blocked"):
+        return f"none in {sample.total('requests'):,}"
+    return with_margin(summarise(sample, BANDWIDTH_BLOCKING))
 
 
 def label_cells(sample: Sample, axes: Sequence[str]) -> list[str]:
@@ -60,17 +54,22 @@ def summary_table(findings: Findings, in_full: bool) -> Table:
     if compared:
         name = baseline_name(next(iter(compared.values())), findings.axes)
         columns[f"minus {name}" if in_full or len(name) < 15 else "minus the first"] = [
-            with_margin(difference(s, compared[s.point], BLOCKING), "+")
+            with_margin(difference(s, compared[s.point], BANDWIDTH_BLOCKING), "+")
             if s.point in compared
             else ""
             for s in samples
         ]
     if in_full:
         columns["fluid bound"] = [number(bounds.get(sample.point)) for sample in samples]
-        for metric in ("utilization", "mean_accepted_slots", "normalized_revenue"):
-            columns[metric.replace("_", " ")] = [with_margin(summarise(s, metric)) for s in samples]
     else:
-        columns["utilization"] = [number(summarise(s, "utilization").mean) for s in samples]
+        columns["utilization"] = [number(summarise(s, UTILIZATION).mean) for s in samples]
+    for metric in findings.metrics:
+        is_shown = metric.figure and metric is not BANDWIDTH_BLOCKING
+        if is_shown and (in_full or not metric.always) and any(s.values(metric) for s in samples):
+            name = metric.label if isinstance(metric, MeasureMean) else metric.axis_label.lower()
+            columns[name if name not in columns else metric.name] = [
+                with_margin(summarise(s, metric), places=metric.places) for s in samples
+            ]
     rows = [
         [*label_cells(sample, axes), *cells]
         for sample, *cells in zip(samples, *columns.values(), strict=True)

@@ -22,6 +22,7 @@ from emulator.compiled.jit import on_first_compilation
 from emulator.engine.driver import build_engine
 from emulator.errors import InputError, SlotwaveError
 from emulator.formats.text.files import opened
+from emulator.metrics.catalogue import mean_of
 from emulator.scenario.settings import Scenario
 from emulator.scenario.setup import input_files, resolve, with_files
 from emulator.study.running.fingerprint import LiveCode, file_digest, model_digest
@@ -164,6 +165,10 @@ def _run(job: Job, mirror: Path | None, /, **settings: Any) -> Metrics:
         engine.advance(setup.workload.total)
         fields = dataclasses.asdict(engine.result())
     fields["load"] = fields.pop("scenario")["load"]
+    if "measures" in fields:
+        fields["measures"] = {
+            name: mean_of(points) for name, points in (fields["measures"] or {}).items()
+        }
     # Through JSON, so that a fresh result and a stored one cannot differ.
     return dict(json.loads(json.dumps(fields)))
 

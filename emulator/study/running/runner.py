@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from emulator.metrics.catalogue import Metric
 from emulator.metrics.intervals import mean_interval
 from emulator.study.plan.design import Design
 from emulator.study.plan.points import Point
@@ -37,7 +38,7 @@ class Question(NamedTuple):
     """What each replication works out."""
 
     task: Task
-    metric: str  # the one that a precision applies to
+    metric: Metric  # the one that a precision applies to
 
 
 @dataclass
@@ -49,8 +50,11 @@ class Sample:
     failures: dict[int, str] = field(default_factory=dict)
     is_precise: bool | None = None  # None if no precision was asked for
 
-    def values(self, metric: str) -> list[float]:
-        return [run[metric] for run in self.runs.values() if run[metric] is not None]
+    def values(self, metric: Metric) -> list[float]:
+        return [value for value in map(metric.read, self.runs.values()) if value is not None]
+
+    def total(self, count: str) -> int:
+        return sum(run[count] for run in self.runs.values())
 
 
 class Bench(NamedTuple):

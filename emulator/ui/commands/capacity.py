@@ -49,7 +49,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
 def _table(found: "Capacities") -> "Table":
     from emulator.study.analysis.tables import estimate_in
-    from emulator.study.report.wording import Table, label_cells, number, with_margin
+    from emulator.study.report.wording import Table, label_cells, with_margin
+    from emulator.text import number
 
     axes = list(found.samples[0].point.labels)
     least = min((row["load"] for row in found.rows if row["load"]), default=100)

@@ -75,9 +75,9 @@ def execute(arguments: argparse.Namespace) -> int:
     from emulator.debug.text.explanation_text import explanation_lines
     from emulator.debug.text.lines import prose, seconds
     from emulator.debug.text.node_text import node_lines
+    from emulator.scenario.headline import headline
     from emulator.text import counted
     from emulator.ui.debugger.styles import styled
-    from emulator.ui.summary import headline
 
     console = output()
     width, warmup = console.width, min(after, setup.workload.warmup)

@@ -46,9 +46,11 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _print_blocking(findings: "Findings") -> None:
-    from emulator.study.analysis.tables import BLOCKING, summarise
+    from emulator.metrics.catalogue import BANDWIDTH_BLOCKING
+    from emulator.study.analysis.tables import summarise
     from emulator.study.paper import NOT_FROM_THE_PAPER
-    from emulator.study.report.wording import Table, number
+    from emulator.study.report.wording import Table
+    from emulator.text import number
     from emulator.ui.study_view import print_table
 
     rows: dict[str, dict[str, str]] = {}
@@ -56,7 +58,7 @@ def _print_blocking(findings: "Findings") -> None:
     for sample in findings.samples:
         name, load = map(str, sample.point.labels.values())
         name += " *" * (name in NOT_FROM_THE_PAPER)
-        rows.setdefault(name, {})[load] = number(summarise(sample, BLOCKING).mean)
+        rows.setdefault(name, {})[load] = number(summarise(sample, BANDWIDTH_BLOCKING).mean)
         bounds[load] = number(findings.bounds.get(sample.point))
     rows["fluid bound"] = bounds
     print("Bandwidth blocking ratio\n")

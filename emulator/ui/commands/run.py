@@ -17,9 +17,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from emulator.engine.driver import build_engine, in_stretches, open_log
+    from emulator.metrics.summary import format_result
     from emulator.scenario.files import located
+    from emulator.scenario.headline import headline
     from emulator.ui.progress import Display, PlainProgress
-    from emulator.ui.summary import format_result
 
     given = given_scenario(arguments)
     setup = given.resolve()
@@ -49,5 +50,5 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json(result.to_dict())
     else:
-        print(format_result(result, setup))
+        print(format_result(vars(result), headline(setup)))
     return INTERRUPTED if result.partial else 0

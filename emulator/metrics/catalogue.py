@@ -1,0 +1,164 @@
+"""Every figure of a result that is one number, each declared once.
+
+From an entry here follow its line in a run's summary, its columns in a study's results, summary
+and differences, and its figure.
+"""
+
+import enum
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from emulator.text import number
+
+Fields = Mapping[str, Any]  # of a Result, or of a stored run
+
+
+class Kind(enum.Enum):
+    """The values that a metric can take, to which its intervals are cut."""
+
+    BLOCKING = enum.auto()  # a share that may be tiny: it has a log axis, and 0 has no interval
+    SHARE = enum.auto()
+    AMOUNT = enum.auto()
+    SIGNED = enum.auto()
+
+    def clip(self, value: float) -> float:
+        if self is Kind.SIGNED:
+            return value
+        return max(0.0, value if self is Kind.AMOUNT else min(value, 1.0))
+
+
+@dataclass(frozen=True)
+class Metric:
+    name: str  # of its column
+    label: str
+    kind: Kind = Kind.AMOUNT
+    _: KW_ONLY
+    at: str = ""  # where it is in a result, if not under its name; a * takes the largest
+    unit: str = ""
+    places: int = 4  # decimals on screen
+    figure: str = ""  # the name of its figure's files, if a study draws one
+    caption: str = ""
+    in_summary: bool = True
+    always: bool = False  # has its columns even in a study that never measured it
+
+    def read(self, fields: Fields) -> float | None:
+        """None if the run did not measure it."""
+        found = _follow(fields, (self.at or self.name).split("."))
+        return max((value for value in found if value is not None), default=None)
+
+    def text(self, value: float | None) -> str:
+        unit = f" {self.unit}" if self.unit and value is not None else ""
+        return number(value, places=self.places) + unit
+
+    @property
+    def axis_label(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True)
+class MeasureMean(Metric):
+    """The mean of the points that a script gave to `net.measure`. Its label is their name."""
+
+    def read(self, fields: Fields) -> float | None:
+        found = (fields.get("measures") or {}).get(self.label)
+        return mean_of(found) if isinstance(found, Sequence) else found
+
+
+BANDWIDTH_BLOCKING = Metric(
+    "bandwidth_blocking_ratio",
+    "Bandwidth blocking ratio",
+    Kind.BLOCKING,
+    figure="blocking",
+    caption="Slots blocked over slots offered.",
+    always=True,
+)
+UTILIZATION = Metric(
+    "utilization",
+    "Utilization",
+    Kind.SHARE,
+    figure="utilization",
+    caption="The share of all slots that the active connections would fill on their shortest "
+    "paths.",
+    always=True,
+)
+METRICS = (
+    Metric("blocking_probability", "Blocking probability", Kind.BLOCKING, always=True),
+    BANDWIDTH_BLOCKING,
+    UTILIZATION,
+    Metric(
+        "mean_accepted_slots",
+        "Mean accepted slots",
+        figure="accepted-size",
+        caption="It falls as large requests are blocked more often than small ones.",
+        always=True,
+    ),
+    Metric("revenue", "Revenue", unit="slot-seconds", in_summary=False, always=True),
+    Metric(
+        "normalized_revenue",
+        "Normalized revenue",
+        Kind.SHARE,
+        figure="revenue",
+        caption="Slot-seconds accepted over slot-seconds offered.",
+        always=True,
+    ),
+    Metric(
+        "delayed_share",
+        "Share of streams delayed",
+        Kind.SHARE,
+        at="hardware.delayed_share",
+        figure="delayed-share",
+        caption="Those that pass at least one delay line.",
+        always=True,
+    ),
+    Metric(
+        "peak_banks", "Peak banks", at="hardware.nodes.*.peak_banks", in_summary=False, always=True
+    ),
+    Metric(
+        "mean_setup_latency",
+        "Mean set-up latency",
+        at="setup_latency.mean",
+        unit="s",
+        figure="setup-latency",
+        caption="Of the accepted requests.",
+        always=True,
+    ),
+)
+
+
+def metrics_in(runs: Sequence[Fields]) -> list[Metric]:
+    """Those that any of these runs has, and then their scripts' measures."""
+    declared = [m for m in METRICS if m.always or any(m.read(run) is not None for run in runs)]
+    names = sorted({name for run in runs for name in run.get("measures") or ()})
+    return declared + [_measure(name, names) for name in names]
+
+
+def mean_of(points: Iterable[Sequence[float]]) -> float | None:
+    """Of a measure's (time, value) points, each of equal weight."""
+    values = [value for _, value in points]
+    if not values or not all(map(math.isfinite, values)):
+        return None
+    return math.fsum(values) / len(values)
+
+
+def _measure(name: str, names: list[str]) -> Metric:
+    # A measure called wait_low must not take the column of the interval of one called wait.
+    stem, _, end = name.rpartition("_")
+    column = f"{name}.mean" if end in ("low", "high") and stem in names else name
+    word = "".join(letter if letter.isalnum() and letter.isascii() else "-" for letter in name)
+    return MeasureMean(
+        f"measures.{column}",
+        name,
+        Kind.SIGNED,
+        figure=f"measure-{names.index(name) + 1}-{word[:40]}".rstrip("-"),
+        caption="The mean of what the script measured.",
+    )
+
+
+def _follow(value: Any, path: list[str]) -> Iterator[Any]:
+    if not path:
+        yield value
+    elif isinstance(value, Mapping):
+        for inner in value.values() if path[0] == "*" else [value.get(path[0])]:
+            yield from _follow(inner, path[1:])

@@ -1,0 +1,102 @@
+"""A result as text for people."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, Fields, MeasureMean, Metric, metrics_in
+from emulator.metrics.tally import SAMPLE_EVERY
+from emulator.text import counted, number, printable
+
+_COLUMNS = 8
+_MOST_COLUMNS = 32
+
+Row = tuple[str, str, str]  # a label, a figure and a remark
+
+
+def format_result(fields: Fields, headline: str) -> str:
+    """`fields` is `vars(result)`."""
+    return "\n".join(_lines(fields, headline))
+
+
+def summary_rows(fields: Fields) -> Iterator[Row]:
+    """The metrics that every run has, the reasons for its blocks, and what else it measured."""
+    metrics = [metric for metric in metrics_in([fields]) if metric.in_summary]
+    metrics.sort(key=lambda metric: metric is not BANDWIDTH_BLOCKING)
+    usual = [metric for metric in metrics if metric.always and not metric.at]
+    yield from (_row(metric, fields) for metric in usual)
+    if reasons := [f"{name} {n:,}" for name, n in fields["blocked_by_reason"].items() if n]:
+        yield "Blocks by reason", ", ".join(reasons), ""
+    for metric in metrics:
+        if metric not in usual and metric.read(fields) is not None:
+            yield _row(metric, fields)
+    if fields["verified_frames"] is not None:
+        yield "Data-plane check", f"passed, {fields['verified_frames']:,} frames", ""
+
+
+def _lines(fields: Fields, headline: str) -> Iterator[str]:
+    requests, scenario = fields["requests"], fields["scenario"]
+    if fields["partial"]:
+        yield f"PARTIAL: stopped after {requests:,} of {scenario['requests']:,} requests"
+    yield headline
+    warmup = f", after {scenario['warmup']:,} of warm-up" if scenario["warmup"] else ""
+    outcomes = f"{fields['accepted']:,} accepted, {fields['blocked']:,} blocked"
+    yield f"{requests:,} requests{warmup}: {outcomes}"
+    yield ""
+    for label, figure, remark in summary_rows(fields):
+        yield f"{printable(label):<25} {figure:<8} {remark}".rstrip()
+    by_size = {"blocking": fields["blocking_by_size"], "fairness": fields["fairness_ratio"]}
+    yield from _table("Size", by_size)
+    yield from _table("Hop distance", {"blocking": fields["blocking_by_distance"]})
+
+
+def _row(metric: Metric, fields: Fields) -> Row:
+    if metric.name == "mean_setup_latency":
+        mean, p99 = (f"{1000 * fields['setup_latency'][key]:.4g} ms" for key in ("mean", "p99"))
+        return "Set-up latency", f"mean {mean}, 99th percentile {p99}", ""
+    remark = _REMARKS[metric.name](fields) if metric.name in _REMARKS else ""
+    return metric.label, metric.text(metric.read(fields)), remark or _basis(metric, fields)
+
+
+def _basis(metric: Metric, fields: Fields) -> str:
+    """What a figure rests on."""
+    if isinstance(metric, MeasureMean):
+        return f"mean of {counted(len(fields['measures'][metric.label]), 'point')}"
+    if interval := fields.get(f"{metric.name}_interval"):
+        return f"95% interval {number(interval[0])} to {number(interval[1])}"
+    is_due = f"{metric.name}_interval" in fields and fields["blocked"] and fields["accepted"]
+    return "too short a run for an interval" if is_due else ""
+
+
+def _unsampled(fields: Fields) -> str:
+    return f"sampled every {SAMPLE_EVERY} requests" if fields["utilization"] is None else ""
+
+
+def _revenue(fields: Fields) -> str:
+    if (revenue := fields["revenue"]) is None:
+        return "a request stated no holding time"
+    return f"revenue {revenue:,.{0 if revenue >= 100 else 3}f} slot-seconds"
+
+
+def _most_delayed(fields: Fields) -> str:
+    nodes = fields["hardware"]["nodes"]
+    name = max(nodes, key=lambda name: nodes[name]["peak_delayed_streams"])
+    peak = nodes[name]["peak_delayed_streams"]
+    return f"at most {peak} at once, at node {printable(name)}" if peak else ""
+
+
+_REMARKS: dict[str, Callable[[Fields], str]] = {
+    "utilization": _unsampled,
+    "normalized_revenue": _revenue,
+    "delayed_share": _most_delayed,
+}
+
+
+def _table(title: str, rows: Mapping[str, Mapping[int, float | None]]) -> Iterator[str]:
+    keys = list(next(iter(rows.values())))
+    if len(keys) > _MOST_COLUMNS:
+        yield f"\n{title}: --json gives the figures for all {len(keys)}."
+        return
+    for start in range(0, len(keys), _COLUMNS):
+        some = keys[start : start + _COLUMNS]
+        yield "\n" * (start == 0) + f"{title:<13}" + "".join(f"{key:>8}" for key in some)
+        for name, values in rows.items():
+            yield f"  {name:<11}" + "".join(f"{number(values[key]):>8}" for key in some)
