@@ -1,8 +1,8 @@
 """Slotwave: an emulator of WDM–TDM switched optical mesh networks.
 
 The names listed here are the public interface. The packages below it may change, and each
-imports only from those before it: compiled, network, traffic, routing, metrics, formats,
-scenario, engine, debug, study, ui.
+imports only from those before it: compiled, network, node_map, traffic, routing, metrics,
+formats, scenario, engine, debug, study, ui.
 """
 
 import importlib
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from emulator.debug.debugger import Debugger
     from emulator.debug.event import Event
     from emulator.debug.explain.explanation import Explanation
-    from emulator.debug.node_map import NodeMap
     from emulator.metrics.result import Result
+    from emulator.node_map.reading import NodeMap
     from emulator.routing.user.view import Arrival, NetworkView, Route, link_cost
     from emulator.scenario.files import load_scenario
     from emulator.scenario.settings import Scenario
@@ -37,7 +37,7 @@ _HOMES = {
     "Emulation": "api",
     "Event": "debug.event",
     "Explanation": "debug.explain.explanation",
-    "NodeMap": "debug.node_map",
+    "NodeMap": "node_map.reading",
     "Pin": "traffic.request",
     "Record": "traffic.record",
     "Request": "traffic.request",

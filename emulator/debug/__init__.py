@@ -1,5 +1,6 @@
 """Steps through a run in both directions, and describes what it finds.
 
-A tape records the emulator's events. A replica rebuilds the nodes' tables at any point on the
-tape, so nothing that looks at a run touches the emulator. A session moves along tapes.
+`replay` records the emulator's events, and rebuilds the nodes' tables at any of them in a replica,
+so nothing that looks at a run touches the emulator. `explain` asks the routing code again about a
+past decision. A session, above both, is a position in the run.
 """

@@ -5,16 +5,16 @@ from numbers import Integral
 from typing import NamedTuple
 
 from emulator.debug.replay.entries import NODE_CHANGES, Entry
-from emulator.debug.replay.tape import Test
-from emulator.debug.text.lines import joined
+from emulator.debug.replay.recording import Condition
 from emulator.errors import InputError, unknown
 from emulator.reasons import REASON_NAMES
 from emulator.scenario.setup import Setup
+from emulator.spans import joined
 
 
 class Breakpoint(NamedTuple):
     name: str
-    test: Test
+    test: Condition
 
 
 def on_block(reason: str | None = None) -> Breakpoint:
@@ -59,7 +59,7 @@ def on_request(setup: Setup, number: object) -> Breakpoint:
     return Breakpoint(f"request {wanted}", lambda entry: entry.call.number == wanted)
 
 
-def any_of(breakpoints: Sequence[Breakpoint]) -> Test:
+def any_of(breakpoints: Sequence[Breakpoint]) -> Condition:
     tests = [breakpoint.test for breakpoint in breakpoints]
     return tests[0] if len(tests) == 1 else lambda entry: any(test(entry) for test in tests)
 

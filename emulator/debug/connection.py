@@ -5,8 +5,8 @@ from typing import Literal
 
 from emulator.debug.replay.entries import Entry
 from emulator.debug.replay.replica import Replica
-from emulator.debug.text.lines import Line, Printable, Row, Span, joined, prose, runs, table
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
+from emulator.spans import Line, Printable, Row, Span, joined, prose, runs, table
 from emulator.text import counted
 
 State = Literal["future", "setting_up", "established", "tearing_down", "ended", "blocked"]
@@ -68,9 +68,9 @@ def read_connection(replica: Replica, entry: Entry) -> Connection:
 
 
 def _state(replica: Replica, entry: Entry) -> State:
-    if entry.call.number >= replica.ledger.arrived:
+    if entry.call.number >= replica.totals.arrived:
         return "future"
-    if entry.call.number not in replica.ledger.latest:
+    if entry.call.number not in replica.totals.latest:
         return "blocked" if entry.kind == "block" else "ended"
     if entry.kind in ("end", "release"):
         return "tearing_down"

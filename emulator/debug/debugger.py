@@ -8,9 +8,9 @@ from emulator.debug import breakpoints
 from emulator.debug.connection import Connection
 from emulator.debug.event import Event
 from emulator.debug.explain.explanation import Explanation
-from emulator.debug.node_map import NodeMap, read_node
-from emulator.debug.session import Found, Job, Session, finish
+from emulator.debug.session import Found, Session, Task, finish
 from emulator.errors import InputError, SlotwaveError
+from emulator.node_map.reading import NodeMap
 from emulator.scenario.opening import open_scenario
 from emulator.scenario.settings import Scenario
 
@@ -81,7 +81,7 @@ class Debugger:
     def node(self, name: str | int) -> NodeMap:
         """A node's slots, switch settings and delay lines, as they are now."""
         index = self._setup.topology.node(name, "node")
-        return read_node(self._sound_session().now, index)
+        return self._sound_session().now.node_map(index)
 
     def link_loads(self) -> dict[tuple[str, str], float]:
         """Used slots ÷ (W·T) now, by link. In simplex each direction has its own entry."""
@@ -105,10 +105,10 @@ class Debugger:
             return request
         return event.request if (event := self.event) else 0
 
-    def _move(self, begin: Callable[[Session], Job[bool]]) -> Event | None:
+    def _move(self, begin: Callable[[Session], Task[bool]]) -> Event | None:
         return self.event if self._do(begin) else None
 
-    def _do(self, begin: Callable[[Session], Job[Found]]) -> Found:
+    def _do(self, begin: Callable[[Session], Task[Found]]) -> Found:
         session = self._sound_session()
         position = session.position
         try:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from emulator.debug.replay.entries import Entry
 from emulator.debug.replay.replica import Replica
-from emulator.debug.text.lines import Line, Printable, joined, prose, runs, seconds
 from emulator.engine.call import EventKind
 from emulator.network.plan import FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import REFUSALS
 from emulator.reasons import REASON_NAMES
+from emulator.spans import Line, Printable, joined, prose, runs, seconds
 from emulator.text import counted, printable
 
 

@@ -8,12 +8,12 @@ from typing import NamedTuple, TypeVar
 from emulator.debug.breakpoints import request_count, request_id
 from emulator.debug.connection import Connection, read_connection
 from emulator.debug.event import Event, describe_event
+from emulator.debug.explain.explainer import Explainer
 from emulator.debug.explain.explanation import Explanation
-from emulator.debug.explain.inquiry import Inquiry
-from emulator.debug.replay.checkpoint import Chance
-from emulator.debug.replay.entries import DECISIONS, Entry, Ledger
+from emulator.debug.replay.checkpoint import RandomState
+from emulator.debug.replay.entries import DECISIONS, Entry, Totals
+from emulator.debug.replay.recording import Condition, Origin, Recording
 from emulator.debug.replay.replica import Replica
-from emulator.debug.replay.tape import Origin, Tape, Test
 from emulator.errors import InputError
 from emulator.scenario.setup import Setup
 
@@ -28,117 +28,123 @@ class Progress(NamedTuple):
     share: float  # of the way to the goal, or through the run if the goal's place is unknown
 
 
-Job = Generator[Progress, None, Found]
+Task = Generator[Progress, None, Found]
 """Work that may be long. It does nothing until it is iterated, and can be dropped at any yield.
 
-A move forward that is dropped stays as far as it got. Any other job leaves the position alone.
+A move forward that is dropped stays as far as it got. Any other task leaves the position alone.
 """
 
-Gauge = Callable[[Tape], float]
+ShareDone = Callable[[Recording], float]
 
 
-def finish(job: Job[Found]) -> Found:
+def finish(task: Task[Found]) -> Found:
     try:
         while True:
-            next(job)
+            next(task)
     except StopIteration as stop:
         found: Found = stop.value
         return found
 
 
 class Session:
-    def __init__(self, setup: Setup, chance: Chance | None = None) -> None:
+    def __init__(self, setup: Setup, random_state: RandomState | None = None) -> None:
         self.setup = setup
         self.position = 0  # how many events have happened
-        self._origin = Origin(setup, chance or Chance(), {})
-        self.tape = Tape(self._origin)
-        self._spare: Tape | None = None  # for questions about requests far from the position
+        self._origin = Origin(setup, random_state or RandomState(), {})
+        self.recording = Recording(self._origin)
+        self._spare: Recording | None = None  # for questions about requests far from the position
         self._replica = Replica(setup)
-        self._inquiry = Inquiry(setup)
+        self._explainer = Explainer(setup)
 
     def afresh(self) -> "Session":
         """A session at the start of the same run."""
-        return Session(self.setup, self._origin.chance)
+        return Session(self.setup, self._origin.random_state)
 
     @property
     def now(self) -> Replica:
         """The network at the position."""
-        self._replica.move_to(self.tape, self.position)
+        self._replica.move_to(self.recording, self.position)
         return self._replica
 
     def recent(self, count: int) -> list[Event]:
         """The latest events, oldest first."""
-        entries = self.tape.between(self.position - min(count, RECENT), self.position)
+        entries = self.recording.between(self.position - min(count, RECENT), self.position)
         first = self.position - len(entries) + 1
         return [describe_event(n, entry, self._replica) for n, entry in enumerate(entries, first)]
 
     def last_step(self, by_request: bool) -> list[Entry]:
         """The events of the step that leads here, whichever way the position was reached."""
-        entries = self.tape.between(self.position - RECENT, self.position)
+        entries = self.recording.between(self.position - RECENT, self.position)
         if not entries or entries[-1].kind not in DECISIONS:
             return entries[-1:]
         if by_request:
-            earlier = range(self.position - 2, self.tape.start - 1, -1)
-            previous = next((at for at in earlier if self.tape[at].kind in DECISIONS), -1)
-            return self.tape.between(previous + 1, self.position)
+            earlier = range(self.position - 2, self.recording.start - 1, -1)
+            previous = next((at for at in earlier if self.recording[at].kind in DECISIONS), -1)
+            return self.recording.between(previous + 1, self.position)
         return [entry for entry in entries if entry.call is entries[-1].call]
 
-    def go_to_event(self, position: int) -> Job[bool]:
+    def go_to_event(self, position: int) -> Task[bool]:
         """Stop after this many events. False if the run has fewer."""
-        tape = self.tape
-        if tape.start and position < tape.start + RECENT:
-            tape = Tape(self._origin)
+        recording = self.recording
+        if recording.start and position < recording.start + RECENT:
+            recording = Recording(self._origin)
         position = max(position, 0)
-        search = tape.find(min(tape.stop, self.position), position - 1)
-        whole_run = _gauge(self.setup.workload.total)
+        search = recording.find(min(recording.stop, self.position), position - 1)
+        whole_run = _share_of(self.setup.workload.total)
         found = yield from self._travel(
-            tape, search, lambda tape: max(tape.stop / max(position, 1), whole_run(tape))
+            recording,
+            search,
+            lambda recording: max(recording.stop / max(position, 1), whole_run(recording)),
         )
-        self.tape, self.position = tape, min(position, tape.stop)
+        self.recording, self.position = recording, min(position, recording.stop)
         return found is not None
 
-    def go_to_request(self, number: object, place: str = "request") -> Job[bool]:
+    def go_to_request(self, number: object, place: str = "request") -> Task[bool]:
         """Stop where this request is accepted or blocked."""
         wanted = request_id(self.setup, number, place)
         return self._go_to_first(
-            lambda ledger: ledger.arrived <= wanted, _decides(wanted), _gauge(wanted + 1)
+            lambda totals: totals.arrived <= wanted, _decides(wanted), _share_of(wanted + 1)
         )
 
-    def go_after(self, requests: object, place: str = "after") -> Job[bool]:
+    def go_after(self, requests: object, place: str = "after") -> Task[bool]:
         """Stop as soon as the first so many requests have all been decided."""
         count = request_count(self.setup, requests, place)
         if count == 0:
             return (yield from self.go_to_event(0))
         yield from self.go_to_request(count - 1)
-        while stragglers := [number for number in self.now.ledger.undecided() if number < count]:
+        while stragglers := [number for number in self.now.totals.undecided() if number < count]:
             yield from self.run_until(_decides(stragglers[0]))
         return True
 
-    def go_to_time(self, time: object, place: str = "time") -> Job[bool]:
+    def go_to_time(self, time: object, place: str = "time") -> Task[bool]:
         """Stop after the last event that is not later. False if the run is over by then."""
         if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
             raise InputError(place, f"should be a number of seconds from 0 up, not {time!r}")
         goal = float(time)
         return self._go_to_first(
-            lambda ledger: ledger.time <= goal,
+            lambda totals: totals.time <= goal,
             lambda entry: entry.time > goal,
-            lambda tape: tape.emulator.env.now / (goal or 1),
+            lambda recording: recording.emulator.env.now / (goal or 1),
             including=False,
         )
 
-    def run_until(self, test: Test) -> Job[bool]:
+    def run_until(self, test: Condition) -> Task[bool]:
         """Stop at the next event that passes the test, or with False at the end of the run."""
-        search = self.tape.find(self.position, test)
-        found = yield from self._travel(self.tape, search, _gauge(self.setup.workload.total))
-        self.position = self.tape.stop if found is None else found + 1
+        search = self.recording.find(self.position, test)
+        found = yield from self._travel(
+            self.recording, search, _share_of(self.setup.workload.total)
+        )
+        self.position = self.recording.stop if found is None else found + 1
         return found is not None
 
-    def run_back_until(self, test: Test) -> Job[bool]:
+    def run_back_until(self, test: Condition) -> Task[bool]:
         """Stop at the previous event that passes the test, or with False at the start."""
-        tape, start = self.tape, self.tape.start
-        found = next((i for i in range(self.position - 2, start - 1, -1) if test(tape[i])), None)
+        recording, start = self.recording, self.recording.start
+        found = next(
+            (i for i in range(self.position - 2, start - 1, -1) if test(recording[i])), None
+        )
         if found is None and start:
-            tape, looked = Tape(self._origin), 0
+            recording, looked = Recording(self._origin), 0
 
             def remember_last(entry: Entry) -> bool:
                 nonlocal found, looked
@@ -146,89 +152,101 @@ class Session:
                 looked += 1
                 return looked == start
 
-            yield from self._travel(tape, tape.find(0, remember_last), lambda t: t.stop / start)
-        yield from self._settle_on(tape, 0 if found is None else found + 1)
+            yield from self._travel(
+                recording, recording.find(0, remember_last), lambda t: t.stop / start
+            )
+        yield from self._settle_on(recording, 0 if found is None else found + 1)
         return found is not None
 
-    def step_request(self, backwards: bool = False) -> Job[bool]:
+    def step_request(self, backwards: bool = False) -> Task[bool]:
         """Stop where the next or the previous request is accepted or blocked."""
         run = self.run_back_until if backwards else self.run_until
         return run(lambda entry: entry.kind in DECISIONS)
 
-    def explain(self, number: object, place: str = "request") -> Job[Explanation]:
+    def explain(self, number: object, place: str = "request") -> Task[Explanation]:
         wanted = request_id(self.setup, number, place)
-        tape, start, keep = self._tape_with(wanted)
-        search = self._inquiry.explain(tape, start, wanted, keep)
-        return _gauged(tape, search, _gauge(wanted + 1))
+        recording, start, keep = self._recording_with(wanted)
+        search = self._explainer.explain(recording, start, wanted, keep)
+        return _with_progress(recording, search, _share_of(wanted + 1))
 
-    def follow(self, number: object, place: str = "request") -> Job[Connection]:
+    def follow(self, number: object, place: str = "request") -> Task[Connection]:
         wanted = request_id(self.setup, number, place)
-        entry = self.now.ledger.latest.get(wanted)
+        entry = self.now.totals.latest.get(wanted)
         if entry is None:
-            tape, start, keep = self._tape_with(wanted)
-            search = tape.find(start, _decides(wanted), keep)
-            index = yield from _gauged(tape, search, _gauge(wanted + 1))
+            recording, start, keep = self._recording_with(wanted)
+            search = recording.find(start, _decides(wanted), keep)
+            index = yield from _with_progress(recording, search, _share_of(wanted + 1))
             assert index is not None, "every request is decided"
-            entry = tape[index]
+            entry = recording[index]
         return read_connection(self.now, entry)
 
-    def _tape_with(self, number: int) -> tuple[Tape, int, int | None]:
-        """A tape that has or will get a request's arrival, where to start, and what to keep."""
+    def _recording_with(self, number: int) -> tuple[Recording, int, int | None]:
+        """A recording that has or will get a request's arrival, where to start, what to keep."""
 
-        def is_earlier(ledger: Ledger) -> bool:
-            return ledger.arrived <= number
+        def is_earlier(totals: Totals) -> bool:
+            return totals.arrived <= number
 
-        start = _last_checkpoint(self.tape, is_earlier)
-        if start is not None and number < self.now.ledger.arrived + _NEAR_FUTURE:
-            return self.tape, start, self.position
+        start = _last_checkpoint(self.recording, is_earlier)
+        if start is not None and number < self.now.totals.arrived + _NEAR_FUTURE:
+            return self.recording, start, self.position
         if self._spare is None or _last_checkpoint(self._spare, is_earlier) is None:
-            self._spare = Tape(self._origin)
+            self._spare = Recording(self._origin)
         return self._spare, _last_checkpoint(self._spare, is_earlier) or 0, None
 
     def _go_to_first(
-        self, is_earlier: Callable[[Ledger], bool], test: Test, gauge: Gauge, including: bool = True
-    ) -> Job[bool]:
-        start = _last_checkpoint(self.tape, is_earlier)
-        tape = Tape(self._origin) if start is None else self.tape
-        found = yield from self._travel(tape, tape.find(start or 0, test), gauge)
-        yield from self._settle_on(tape, tape.stop if found is None else found + including)
+        self,
+        is_earlier: Callable[[Totals], bool],
+        test: Condition,
+        share_done: ShareDone,
+        including: bool = True,
+    ) -> Task[bool]:
+        start = _last_checkpoint(self.recording, is_earlier)
+        recording = Recording(self._origin) if start is None else self.recording
+        found = yield from self._travel(recording, recording.find(start or 0, test), share_done)
+        yield from self._settle_on(
+            recording, recording.stop if found is None else found + including
+        )
         return found is not None
 
-    def _settle_on(self, tape: Tape, position: int) -> Job[None]:
-        if not tape.start or position >= tape.start + RECENT:
-            self.tape, self.position = tape, position
+    def _settle_on(self, recording: Recording, position: int) -> Task[None]:
+        if not recording.start or position >= recording.start + RECENT:
+            self.recording, self.position = recording, position
         else:
             yield from self.go_to_event(position)
 
-    def _travel(self, tape: Tape, search: Generator[int, None, Found], gauge: Gauge) -> Job[Found]:
-        """Run a search. On the session's own tape, which forgets, the position keeps up."""
+    def _travel(
+        self, recording: Recording, search: Generator[int, None, Found], share_done: ShareDone
+    ) -> Task[Found]:
+        """Run a search. On the session's own recording, which forgets, the position keeps up."""
 
-        def keep_up(tape: Tape) -> float:
-            if tape is self.tape:
-                self.position = tape.stop
-            return gauge(tape)
+        def keep_up(recording: Recording) -> float:
+            if recording is self.recording:
+                self.position = recording.stop
+            return share_done(recording)
 
-        return _gauged(tape, search, keep_up)
+        return _with_progress(recording, search, keep_up)
 
 
-def _gauged(tape: Tape, search: Generator[int, None, Found], gauge: Gauge) -> Job[Found]:
+def _with_progress(
+    recording: Recording, search: Generator[int, None, Found], share_done: ShareDone
+) -> Task[Found]:
     while True:
         try:
             next(search)
         except StopIteration as stop:
             found: Found = stop.value
             return found
-        yield Progress(tape.emulator.settled, min(1.0, gauge(tape)))
+        yield Progress(recording.emulator.settled, min(1.0, share_done(recording)))
 
 
-def _gauge(requests: int) -> Gauge:
-    return lambda tape: tape.emulator.settled / max(requests, 1)
+def _share_of(requests: int) -> ShareDone:
+    return lambda recording: recording.emulator.settled / max(requests, 1)
 
 
-def _decides(number: int) -> Test:
+def _decides(number: int) -> Condition:
     return lambda entry: entry.call.number == number and entry.kind in DECISIONS
 
 
-def _last_checkpoint(tape: Tape, is_earlier: Callable[[Ledger], bool]) -> int | None:
-    ledgers = (checkpoint.ledger for checkpoint in reversed(tape.checkpoints))
-    return next((ledger.events for ledger in ledgers if is_earlier(ledger)), None)
+def _last_checkpoint(recording: Recording, is_earlier: Callable[[Totals], bool]) -> int | None:
+    totals_by_age = (checkpoint.totals for checkpoint in reversed(recording.checkpoints))
+    return next((totals.events for totals in totals_by_age if is_earlier(totals)), None)

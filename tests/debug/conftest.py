@@ -1,10 +1,10 @@
 import pytest
 
-from emulator.debug.replay import tape
+from emulator.debug.replay import recording
 
 
 @pytest.fixture
-def short_tape(monkeypatch):
+def short_recording(monkeypatch):
     """Makes a run of a few hundred requests outgrow the debugger's memory."""
-    monkeypatch.setattr(tape, "SPACING", 512)
-    monkeypatch.setattr(tape, "MOST_CHECKPOINTS", 3)
+    monkeypatch.setattr(recording, "SPACING", 512)
+    monkeypatch.setattr(recording, "MOST_CHECKPOINTS", 3)

@@ -20,7 +20,7 @@ def learnt(emulator):
 
 
 @pytest.mark.parametrize("hardware", [{}, RACING | {"otsi_range": 1}], ids=["plain", "racing"])
-def test_prices_and_limits_are_exactly_those_of_the_moment(hardware, short_tape):
+def test_prices_and_limits_are_exactly_those_of_the_moment(hardware, short_recording):
     setup, seen = resolve(SHADOW.replace(**hardware)), {}
 
     def watch(kind, call, node):
@@ -46,8 +46,8 @@ def test_prices_and_limits_are_exactly_those_of_the_moment(hardware, short_tape)
             ]
             assert found == seen[asked]
     finish(session.run_until(lambda entry: False))
-    assert learnt(session.tape.emulator) == learnt(emulator) != learnt(Emulator(setup))
-    assert session.tape.emulator.result() == emulator.result()
+    assert learnt(session.recording.emulator) == learnt(emulator) != learnt(Emulator(setup))
+    assert session.recording.emulator.result() == emulator.result()
 
 
 def is_routed(attempt):

@@ -5,14 +5,14 @@ import random
 import pytest
 
 from emulator import Debugger, Emulation, InputError, load_scenario
-from emulator.debug.replay import tape
+from emulator.debug.replay import recording
 from emulator.debug.replay.checkpoint import changing_tables
 from emulator.debug.session import Session, finish
 from emulator.engine.emulator import Emulator
 from emulator.scenario.setup import resolve
 from tests.support.debugging import BUSY, HARDWARE, RACING, everything, outcome, recorded
 
-pytestmark = pytest.mark.usefixtures("short_tape")
+pytestmark = pytest.mark.usefixtures("short_recording")
 each_hardware = pytest.mark.parametrize("hardware", HARDWARE.values(), ids=HARDWARE)
 
 
@@ -52,14 +52,14 @@ def test_going_back_and_forward_again_shows_the_same(hardware):
 def test_looking_never_changes_the_result(hardware):
     setup = resolve(BUSY.replace(**hardware))
     session, dice = Session(setup), random.Random(2)
-    first_pass = session.tape.emulator
+    first_pass = session.recording.emulator
     while finish(session.step_request()):
         if dice.random() < 0.05:
             request = dice.randrange(setup.workload.total)
             finish(session.explain(request))
             finish(session.follow(request))
             finish(session.go_to_event(session.position - 5))
-    assert session.tape.emulator is first_pass
+    assert session.recording.emulator is first_pass
     assert first_pass.result() == Emulation(BUSY, **hardware).run()
 
 
@@ -98,9 +98,9 @@ def test_a_node_map_agrees_with_the_log():
 def test_memory_stays_bounded():
     session = Session(resolve(BUSY.replace(requests=3000)))
     for _ in session.run_until(lambda entry: False):
-        assert session.tape.stop - session.tape.start < 8 * tape.SPACING
-        assert len(session.tape.checkpoints) <= 8
-    assert session.position > 40 * tape.SPACING
+        assert session.recording.stop - session.recording.start < 8 * recording.SPACING
+        assert len(session.recording.checkpoints) <= 8
+    assert session.position > 40 * recording.SPACING
 
 
 @pytest.mark.parametrize("hardware", [{}, RACING])

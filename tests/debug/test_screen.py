@@ -13,7 +13,7 @@ import pytest
 from emulator import Request, Scenario, load_scenario
 from emulator.debug.session import Session
 from emulator.scenario.setup import resolve
-from emulator.ui.debugger import jobs
+from emulator.ui.debugger import tasks
 from emulator.ui.debugger.app import DebuggerApp
 from tests.support.debugging import BUSY
 
@@ -129,7 +129,7 @@ async def test_back_and_forward_draws_the_same_screen(terminal):
 async def test_going_to_places_and_breakpoints(terminal):
     assert "101 arrived" in await terminal.press("g100", ENTER)
     await terminal.press("gt 30", ENTER)
-    assert 29 < terminal.app.session.now.ledger.time <= 30
+    assert 29 < terminal.app.session.now.totals.time <= 30
     assert "is blocked: continuity" in await terminal.press("bblock continuity", ENTER, "c")
     assert "No breakpoint is set" in await terminal.press("bblock continuity", ENTER)
     text = await terminal.press("blink 2-1", ENTER, "c")
@@ -216,8 +216,8 @@ def test_a_long_move_shows_progress_and_can_be_stopped(monkeypatch):
         await terminal.press("S")
         assert terminal.app.session.position == position - 1 > 0
 
-    monkeypatch.setattr(jobs, "_FIRST_SLICE_SECONDS", 0.01)
-    monkeypatch.setattr(jobs, "_SLICE_SECONDS", 0.01)
+    monkeypatch.setattr(tasks, "_FIRST_SLICE_SECONDS", 0.01)
+    monkeypatch.setattr(tasks, "_SLICE_SECONDS", 0.01)
     story()
 
 

@@ -7,7 +7,7 @@ import pytest
 from emulator import Debugger, Emulation, InputError
 from tests.support.debugging import BUSY, outcome, recorded
 
-pytestmark = pytest.mark.usefixtures("short_tape")
+pytestmark = pytest.mark.usefixtures("short_recording")
 SHORT = BUSY.replace(requests=130)
 
 FILE = """\

@@ -12,7 +12,7 @@ def words(explanation):
 
 
 @pytest.mark.parametrize("hardware", HARDWARE.values(), ids=HARDWARE)
-def test_every_explanation_names_what_the_run_did(hardware, short_tape):
+def test_every_explanation_names_what_the_run_did(hardware, short_recording):
     debugger, reasons = Debugger(BUSY, **hardware), set()
     for record in Emulation(BUSY, **hardware):
         why = debugger.why(record.id)

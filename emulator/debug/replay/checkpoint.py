@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.debug.replay.entries import Ledger
+from emulator.debug.replay.entries import Totals
 from emulator.network.switches import Switches
 from emulator.routing.router import Router
 
 Arrays = list[NDArray[Any]]
 
 
-class Chance:
+class RandomState:
     """A private state for Python's and NumPy's global generators.
 
     A user's algorithm may draw from them. It must get the same draws in a replay, and asking it
@@ -27,12 +27,12 @@ class Chance:
 
     @contextlib.contextmanager
     def in_force(self) -> Iterator[None]:
-        outside = Chance()
+        outside = RandomState()
         self._impose()
         try:
             yield
         finally:
-            self._state = Chance()._state
+            self._state = RandomState()._state
             outside._impose()
 
     def _impose(self) -> None:
@@ -41,11 +41,11 @@ class Chance:
 
 
 class Checkpoint(NamedTuple):
-    ledger: Ledger
+    totals: Totals
     tables: Arrays
     learnt: Arrays
     router: Router | None  # a copy of a user's algorithm, if one can be made
-    chance: Chance
+    random_state: RandomState
 
     @property
     def size(self) -> int:
@@ -53,14 +53,14 @@ class Checkpoint(NamedTuple):
         return copied + sum(array.nbytes for array in self.tables + self.learnt)
 
 
-def take_checkpoint(ledger: Ledger, switches: Switches, router: Router) -> Checkpoint:
+def take_checkpoint(totals: Totals, switches: Switches, router: Router) -> Checkpoint:
     snapshot = getattr(router, "snapshot", None)
     return Checkpoint(
-        ledger,
+        totals,
         [table.copy() for table in changing_tables(switches)],
         [table.copy() for table in learnt_tables(router)],
         snapshot() if snapshot else None,
-        Chance(),
+        RandomState(),
     )
 
 

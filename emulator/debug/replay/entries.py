@@ -1,4 +1,4 @@
-"""Events as a tape holds them, and the running account of them."""
+"""Events as a recording holds them, and the running account of them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -35,7 +35,7 @@ class Entry:
 
 
 @dataclass(slots=True)
-class Ledger:
+class Totals:
     """What the events so far add up to. The counts include the warm-up."""
 
     events: int = 0
@@ -46,7 +46,7 @@ class Ledger:
     ended: int = 0
     latest: dict[int, Entry] = field(default_factory=dict)  # of each request still in the network
 
-    def copy(self) -> "Ledger":
+    def copy(self) -> "Totals":
         return replace(self, latest=dict(self.latest))
 
     def add(self, entries: Iterable[Entry]) -> None:

@@ -1,11 +1,12 @@
-"""The nodes' tables at any point on a tape, rebuilt by the code that the nodes themselves run."""
+"""The nodes' tables at any recorded event, rebuilt by the code that the nodes themselves run."""
 
 from collections.abc import Iterable
 
 from emulator.debug.replay.checkpoint import Checkpoint, changing_tables, overwrite
-from emulator.debug.replay.entries import NODE_CHANGES, Entry, Ledger
-from emulator.debug.replay.tape import Tape
+from emulator.debug.replay.entries import NODE_CHANGES, Entry, Totals
+from emulator.debug.replay.recording import Recording
 from emulator.network.switches import build_switches, operate
+from emulator.node_map.reading import NodeMap, read_node
 from emulator.scenario.setup import Setup
 
 
@@ -14,20 +15,20 @@ class Replica:
         self.setup = setup
         self.network = setup.empty_network()
         self.switches = build_switches(self.network, setup.delays, setup.scenario.shared_banks)
-        self.ledger = Ledger()
+        self.totals = Totals()
         self.head: list[int] = self.network.head.tolist()
         _, self._connect, self._disconnect = operate(self.switches)
 
-    def move_to(self, tape: Tape, position: int) -> None:
+    def move_to(self, recording: Recording, position: int) -> None:
         """Become the network as it was after `position` events."""
-        checkpoint = tape.checkpoint_before(position)
-        if not checkpoint.ledger.events <= self.ledger.events <= position:
+        checkpoint = recording.checkpoint_before(position)
+        if not checkpoint.totals.events <= self.totals.events <= position:
             self.restore(checkpoint)
-        self.apply(tape.between(self.ledger.events, position))
+        self.apply(recording.between(self.totals.events, position))
 
     def restore(self, checkpoint: Checkpoint) -> None:
         overwrite(changing_tables(self.switches), checkpoint.tables)
-        self.ledger = checkpoint.ledger.copy()
+        self.totals = checkpoint.totals.copy()
 
     def apply(self, entries: list[Entry]) -> None:
         for entry in entries:
@@ -35,7 +36,10 @@ class Replica:
                 act = self._connect if entry.kind == "grant" else self._disconnect
                 tag, position = entry.call.number + 1, entry.position(self.head)
                 act(self.switches, entry.node, tag, entry.plan, position, entry.time)
-        self.ledger.add(entries)
+        self.totals.add(entries)
+
+    def node_map(self, node: int) -> NodeMap:
+        return read_node(self.switches, self.setup.topology.nodes, node)
 
     def ends(self, fibre: int) -> tuple[str, str]:
         names = self.setup.topology.nodes

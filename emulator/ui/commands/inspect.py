@@ -16,7 +16,7 @@ from emulator.ui.flags import add_scenario_flags, given_scenario
 from emulator.ui.interrupts import compiling
 
 if TYPE_CHECKING:
-    from emulator.debug.session import Found, Job
+    from emulator.debug.session import Found, Task
 
 FORMAT_VERSION = 1
 _QUIET_SECONDS = 2
@@ -36,7 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from emulator.debug.breakpoints import request_id
-    from emulator.debug.node_map import read_node
     from emulator.debug.session import Session
     from emulator.scenario.files import located
 
@@ -60,11 +59,11 @@ def execute(arguments: argparse.Namespace) -> int:
         with compiling():
             session = Session(setup)
         _patiently(session.go_after(after, "--after"))
-        node_map = None if node is None else read_node(session.now, node)
+        node_map = None if node is None else session.now.node_map(node)
         explanation = None if why is None else _patiently(session.explain(why))
         connection = None if follow is None else _patiently(session.follow(follow))
 
-    now = session.now.ledger.time
+    now = session.now.totals.time
     if arguments.json:
         parts = {"node": node_map, "why": explanation, "connection": connection}
         fields = {name: part and part.to_dict() for name, part in parts.items()}
@@ -72,10 +71,10 @@ def execute(arguments: argparse.Namespace) -> int:
         return 0
 
     from emulator.debug.connection import connection_lines
-    from emulator.debug.text.explanation_text import explanation_lines
-    from emulator.debug.text.lines import prose, seconds
-    from emulator.debug.text.node_text import node_lines
+    from emulator.debug.explain.wording import explanation_lines
+    from emulator.node_map.text import node_lines
     from emulator.scenario.headline import headline
+    from emulator.spans import prose, seconds
     from emulator.text import counted
     from emulator.ui.debugger.styles import styled
 
@@ -93,13 +92,13 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _patiently(job: "Job[Found]") -> "Found":
-    """Finish a job, with a line of progress now and then if it is long."""
+def _patiently(task: "Task[Found]") -> "Found":
+    """Finish a task, with a line of progress now and then if it is long."""
     started = time.perf_counter()
     due = started + _QUIET_SECONDS
     while True:
         try:
-            progress = next(job)
+            progress = next(task)
         except StopIteration as stop:
             found: Found = stop.value
             return found

@@ -11,16 +11,16 @@ from textual.app import App, ComposeResult
 from emulator.debug.breakpoints import any_of, on_block, request_id
 from emulator.debug.connection import Connection, connection_lines
 from emulator.debug.explain.explanation import Explanation
-from emulator.debug.session import Job, Progress, Session
-from emulator.debug.text.explanation_text import explanation_lines
-from emulator.debug.text.lines import Role, prose
-from emulator.debug.text.node_text import hardware_lines
+from emulator.debug.explain.wording import explanation_lines
+from emulator.debug.session import Progress, Session, Task
 from emulator.errors import SlotwaveError
-from emulator.ui.debugger import frame, prompts
-from emulator.ui.debugger.desk import Choices, Desk
-from emulator.ui.debugger.jobs import Jobs
-from emulator.ui.debugger.prompts import Question
+from emulator.node_map.text import hardware_lines
+from emulator.spans import Role, prose
+from emulator.ui.debugger import margins, prompts
+from emulator.ui.debugger.layout import Layout, ViewOptions
+from emulator.ui.debugger.prompts import OpenPrompt
 from emulator.ui.debugger.scene import acting_node, take_scene
+from emulator.ui.debugger.tasks import TaskRunner
 from emulator.ui.interrupts import INTERRUPTED
 
 _ROWS_AROUND_A_PAGE = 8
@@ -35,14 +35,14 @@ class DebuggerApp(App[None], inherit_bindings=False):
         """With no `node`, it shows whichever one acts."""
         super().__init__(ansi_color=True)
         self.session = session
-        self.jobs = Jobs(self, self._show_progress)
+        self.tasks = TaskRunner(self, self._show_progress)
         self._after = after
-        self._choices = Choices(node)
-        self._desk = Desk(session.setup)
-        self._page_before_help = self._choices.page
+        self._options = ViewOptions(node)
+        self._layout = Layout(session.setup)
+        self._page_before_help = self._options.page
         self._by_request = False
         self._explanation: Explanation | None = None
-        self._question: Question | None = None
+        self._open_prompt: OpenPrompt | None = None
         self._actions = {
             key: action for keys, action in self._keys().items() for key in keys.split()
         }
@@ -66,7 +66,10 @@ class DebuggerApp(App[None], inherit_bindings=False):
             "e": self._toggle_side,
             "w": partial(self._turn_to, "Why"),
             "question_mark h f1": partial(self._turn_to, "Help"),
-            **{str(n): partial(self._turn_to, page) for n, page in enumerate(frame.PAGES, start=1)},
+            **{
+                str(n): partial(self._turn_to, page)
+                for n, page in enumerate(margins.PAGES, start=1)
+            },
             "left": partial(self._move, -1, 0),
             "right": partial(self._move, 1, 0),
             "up": partial(self._move, 0, -1),
@@ -81,7 +84,7 @@ class DebuggerApp(App[None], inherit_bindings=False):
         }
 
     def compose(self) -> ComposeResult:
-        yield self._desk
+        yield self._layout
 
     def on_mount(self) -> None:
         self._redraw()
@@ -93,26 +96,26 @@ class DebuggerApp(App[None], inherit_bindings=False):
 
     def on_key(self, event: events.Key) -> None:
         # Every key comes here, in order. Keys typed ahead would outrun an Input's focus.
-        if self.jobs.is_busy:
+        if self.tasks.is_busy:
             if event.key in ("escape", "ctrl+c"):
-                self.jobs.stop()
+                self.tasks.stop()
             elif event.key in ("q", "ctrl+q"):
                 self.exit()
-        elif self._question:
-            self._answer(self._question, event)
+        elif self._open_prompt:
+            self._answer(self._open_prompt, event)
         elif action := self._actions.get(event.key):
             self._show_foot()
             action()
 
     def on_paste(self, event: events.Paste) -> None:
-        if self._question:
-            self._question.answer += event.text.strip()
+        if self._open_prompt:
+            self._open_prompt.answer += event.text.strip()
             self._show_foot()
 
     def on_click(self, event: events.Click) -> None:
-        if event.widget is self._desk.tabs and not self.jobs.is_busy:
-            ends = accumulate(map(len, frame.tab_labels()))
-            pages = [page for page, end in zip(frame.PAGES, ends, strict=True) if event.x < end]
+        if event.widget is self._layout.tabs and not self.tasks.is_busy:
+            ends = accumulate(map(len, margins.tab_labels()))
+            pages = [page for page, end in zip(margins.PAGES, ends, strict=True) if event.x < end]
             if pages:
                 self._turn_to(pages[0])
 
@@ -128,17 +131,17 @@ class DebuggerApp(App[None], inherit_bindings=False):
         self._travel(self.session.step_request(backwards), by_request=True)
 
     def _run_on(self, backwards: bool) -> None:
-        stops = list(self._choices.breakpoints.values())
+        stops = list(self._options.breakpoints.values())
         run = self.session.run_back_until if backwards else self.session.run_until
         missed = f"No {'breakpoint' if stops else 'block'} on the way. "
         self._travel(run(any_of(stops or [on_block()])), missed=missed)
 
     def _go(self, text: str) -> None:
         if text:
-            self._travel(prompts.journey(self.session, text))
+            self._travel(prompts.move_named(self.session, text))
 
     def _toggle_breakpoint(self, text: str) -> None:
-        stops = self._choices.breakpoints
+        stops = self._options.breakpoints
         if text == "clear":
             stops.clear()
         elif text:
@@ -151,7 +154,7 @@ class DebuggerApp(App[None], inherit_bindings=False):
         else:
             self._say("No breakpoint is set, so c continues to the next block.")
 
-    def _travel(self, job: Job[bool], by_request: bool = False, missed: str = "") -> None:
+    def _travel(self, task: Task[bool], by_request: bool = False, missed: str = "") -> None:
         def arrive(is_found: bool | None, error: SlotwaveError | None) -> None:
             self._by_request = by_request
             self._redraw(to_change=True)
@@ -163,19 +166,19 @@ class DebuggerApp(App[None], inherit_bindings=False):
                 edge = "end" if self.session.position else "start"
                 self._say(f"{missed}This is the {edge} of the run.")
 
-        self.jobs.run(job, arrive)
+        self.tasks.run(task, arrive)
 
     # Looking
 
     @property
     def _node(self) -> int:
-        return acting_node(self.session) if self._choices.node is None else self._choices.node
+        return acting_node(self.session) if self._options.node is None else self._options.node
 
     def _turn_to(self, page: str) -> None:
-        if page == "Help" == self._choices.page:
+        if page == "Help" == self._options.page:
             page = self._page_before_help
-        self._page_before_help, self._choices.page = self._choices.page, page
-        self._desk.page.rewind()
+        self._page_before_help, self._options.page = self._options.page, page
+        self._layout.page.rewind()
         self._redraw(to_change=page == "Switch")
 
     def _shift_node(self, by: int) -> None:
@@ -186,107 +189,107 @@ class DebuggerApp(App[None], inherit_bindings=False):
             self._stay_at(self.session.setup.topology.node(text, "node"))
 
     def _toggle_tracking(self) -> None:
-        self._stay_at(self._node if self._choices.node is None else None)
+        self._stay_at(self._node if self._options.node is None else None)
 
     def _stay_at(self, node: int | None) -> None:
-        self._choices.node = node
+        self._options.node = node
         self._redraw(to_change=True)
 
     def _toggle_side(self) -> None:
-        self._choices.wants_side = not self._choices.wants_side
+        self._options.wants_side = not self._options.wants_side
         self._redraw()
 
     def _move(self, right: int, down: int) -> None:
-        desk = self._desk
-        (desk.grids if self._choices.page == "Slots" else desk.page).move(right, down)
-        desk.describe_cursor()
+        layout = self._layout
+        (layout.grids if self._options.page == "Slots" else layout.page).move(right, down)
+        layout.describe_cursor()
 
     def _leaf(self, pages: int) -> None:
         self._move(0, pages * max(1, self.size.height - _ROWS_AROUND_A_PAGE))
 
     def _shift_grid(self, by: int) -> None:
-        self._desk.grids.move_by_grids(by)
-        self._desk.describe_cursor()
+        self._layout.grids.move_by_grids(by)
+        self._layout.describe_cursor()
 
     def _follow(self, text: str) -> None:
         latest = self._scene.event.request if self._scene.event else 0
         number = prompts.number_in(text, "request") if text else latest
-        self._choices.followed = request_id(self.session.setup, number, "request")
-        self._turn_to("Why" if self._choices.page == "Why" else "Path")
+        self._options.followed = request_id(self.session.setup, number, "request")
+        self._turn_to("Why" if self._options.page == "Why" else "Path")
 
     def _follow_cursor(self) -> None:
-        if self._choices.page == "Slots" and self._desk.grids.holder is not None:
-            self._choices.followed = self._desk.grids.holder
+        if self._options.page == "Slots" and self._layout.grids.holder is not None:
+            self._options.followed = self._layout.grids.holder
             self._turn_to("Path")
 
     def _leave(self) -> None:
-        choices = self._choices
-        if choices.page == "Help":
-            choices.page = self._page_before_help
-        elif choices.followed is not None:
-            choices.followed = None
+        options = self._options
+        if options.page == "Help":
+            options.page = self._page_before_help
+        elif options.followed is not None:
+            options.followed = None
         else:
-            choices.page = "Slots"
+            options.page = "Slots"
         self._redraw()
 
     # Asking
 
     def _ask(self, prompt: prompts.Prompt, take_answer: Callable[[str], None]) -> None:
-        self._question = Question(prompt, take_answer)
+        self._open_prompt = OpenPrompt(prompt, take_answer)
         self._show_foot()
 
-    def _answer(self, question: Question, event: events.Key) -> None:
+    def _answer(self, open_prompt: OpenPrompt, event: events.Key) -> None:
         if event.key in ("enter", "escape", "ctrl+c"):
-            self._question = None
+            self._open_prompt = None
         else:
-            question.edit(event.key, event.character)
+            open_prompt.edit(event.key, event.character)
         self._show_foot()
         if event.key == "enter":
             try:
-                question.take_answer(question.answer.strip())
+                open_prompt.take_answer(open_prompt.answer.strip())
             except SlotwaveError as error:
                 self._say(str(error), "bad")
 
     # Drawing
 
     def _redraw(self, to_change: bool = False) -> None:
-        if self.jobs.is_busy:
+        if self.tasks.is_busy:
             return
         self._scene = take_scene(self.session, self._node, self._by_request, self.size.height)
-        self._desk.draw(self._scene, self._choices, to_change)
+        self._layout.draw(self._scene, self._options, to_change)
         self._show_foot()
-        if self._choices.page != "Slots":
+        if self._options.page != "Slots":
             self._fill_page()
-        if to_change and self._choices.page == "Switch":
-            self.call_after_refresh(self._desk.page.reveal_change)
+        if to_change and self._options.page == "Switch":
+            self.call_after_refresh(self._layout.page.reveal_change)
         # A little garbage after each redraw, or one key in thirty would wait for a lot.
         self.call_after_refresh(gc.collect, 1)
 
     def _fill_page(self) -> None:
-        scene, page, subject = self._scene, self._choices.page, self._choices.followed
-        show, width = self._desk.page.show, self._desk.page_width
+        scene, page, subject = self._scene, self._options.page, self._options.followed
+        show, width = self._layout.page.show, self._layout.page_width
         if subject is None and scene.event:
             subject = scene.event.request
         if page == "Switch":
             show(hardware_lines(scene.node, width, scene.changed))
         elif page == "Links":
-            show(frame.links_page(scene, width))
+            show(margins.links_page(scene, width))
         elif page == "Help":
-            show(frame.help_page(width))
+            show(margins.help_page(width))
         elif subject is None:
             show(prose("Press n for a request, or f to name one.", width))
         elif page == "Path":
-            self.jobs.run(self.session.follow(subject), self._show_finding)
+            self.tasks.run(self.session.follow(subject), self._show_finding)
         elif self._explanation and self._explanation.request.id == subject:
             self._show_finding(self._explanation, None)
         else:
-            self._desk.page.rewind()
-            self.jobs.run(self.session.explain(subject), self._show_finding)
+            self._layout.page.rewind()
+            self.tasks.run(self.session.explain(subject), self._show_finding)
 
     def _show_finding(
         self, found: Connection | Explanation | None, error: SlotwaveError | None
     ) -> None:
-        show, width = self._desk.page.show, self._desk.page_width
+        show, width = self._layout.page.show, self._layout.page_width
         self._show_foot()
         if isinstance(found, Explanation):
             self._explanation = found
@@ -300,14 +303,14 @@ class DebuggerApp(App[None], inherit_bindings=False):
             self._say("Stopped.")
 
     def _show_progress(self, progress: Progress) -> None:
-        self._desk.show_foot(frame.progress_lines(progress, self.size.width))
+        self._layout.show_foot(margins.progress_lines(progress, self.size.width))
 
     def _say(self, message: str, role: Role = "title") -> None:
-        self._desk.show_foot(frame.message_lines(message, role, self.size.width))
+        self._layout.show_foot(margins.message_lines(message, role, self.size.width))
 
     def _show_foot(self) -> None:
-        if question := self._question:
-            lines = frame.prompt_lines(question.prompt, question.answer, self.size.width)
+        if open_prompt := self._open_prompt:
+            lines = margins.prompt_lines(open_prompt.prompt, open_prompt.answer, self.size.width)
         else:
-            lines = frame.keys(self.size.width)
-        self._desk.show_foot(lines)
+            lines = margins.keys(self.size.width)
+        self._layout.show_foot(lines)

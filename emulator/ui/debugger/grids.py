@@ -6,17 +6,17 @@ from rich.cells import cell_len, set_cell_size
 from textual import events
 from textual.message import Message
 
-from emulator.debug.node_map import Cell
-from emulator.debug.text.lines import Line, Span, padded
-from emulator.debug.text.node_text import (
+from emulator.node_map.state import Cell
+from emulator.node_map.text import (
+    FibreGrid,
     Marks,
-    Panel,
+    grids_of,
     hardware_lines,
     label_width,
     marks_for,
-    panels_of,
     switch_lines,
 )
+from emulator.spans import Line, Span, padded
 from emulator.ui.debugger.panes import Pane
 from emulator.ui.debugger.scene import Scene
 
@@ -26,7 +26,7 @@ _WHEEL_ROWS = 3
 
 
 class Place(NamedTuple):
-    panel: int
+    grid: int
     wavelength: int
     slot: int
 
@@ -46,46 +46,46 @@ class Grids(Pane):
 
     @property
     def cell(self) -> Cell:
-        panel = self._panels[self._cursor.panel]
-        return Cell(panel.side, panel.neighbour, self._cursor.wavelength, self._cursor.slot)
+        grid = self._grids[self._cursor.grid]
+        return Cell(grid.side, grid.neighbour, self._cursor.wavelength, self._cursor.slot)
 
     @property
     def holder(self) -> int | None:
         """The connection under the cursor."""
-        panel, wavelength, slot = self._cursor
-        grid = self._panels[panel].grid
-        return grid[wavelength][slot] if wavelength < len(grid) else None
+        grid, wavelength, slot = self._cursor
+        holders = self._grids[grid].holders
+        return holders[wavelength][slot] if wavelength < len(holders) else None
 
     def set_scene(self, scene: Scene, to_change: bool) -> None:
         """With `to_change`, the cursor goes to what the last step changed."""
-        self._scene, self._panels = scene, panels_of(scene.node)
+        self._scene, self._grids = scene, grids_of(scene.node)
         self._marks: Marks = marks_for(scene.node)
-        order = {(panel.side, panel.neighbour): n for n, panel in enumerate(self._panels)}
+        order = {(grid.side, grid.neighbour): n for n, grid in enumerate(self._grids)}
         if scene.node.name != self._node_name:
             self._node_name = scene.node.name
-            self._cursor = self._cursor._replace(panel=0)
+            self._cursor = self._cursor._replace(grid=0)
         if to_change and (cell := scene.leading):
-            self._cursor = Place(order[cell[:2]], cell.wavelength, cell.slot)
+            self._cursor = Place(order[cell.side, cell.neighbour], cell.wavelength, cell.slot)
             self._also_wanted = sorted(
-                {order[other[:2]] for other in scene.changed},
-                key=lambda panel: -abs(panel - self._cursor.panel),
+                {order[other.side, other.neighbour] for other in scene.changed},
+                key=lambda grid: -abs(grid - self._cursor.grid),
             )
         self.move(0, 0)
 
     def move(self, right: int, down: int) -> None:
-        node, (panel, wavelength, slot) = self._scene.node, self._cursor
-        panel = min(panel, len(self._panels) - 1)
-        across = _within(panel * node.slots + slot + right, len(self._panels) * node.slots)
-        panel, slot = divmod(across, node.slots)
-        self._cursor = Place(panel, _within(wavelength + down, node.wavelengths), slot)
+        node, (grid, wavelength, slot) = self._scene.node, self._cursor
+        grid = min(grid, len(self._grids) - 1)
+        across = _within(grid * node.slots + slot + right, len(self._grids) * node.slots)
+        grid, slot = divmod(across, node.slots)
+        self._cursor = Place(grid, _within(wavelength + down, node.wavelengths), slot)
         self.show(self._draw)
 
     def move_by_grids(self, grids: int) -> None:
-        self._cursor = self._cursor._replace(panel=(self._cursor.panel + grids) % len(self._panels))
+        self._cursor = self._cursor._replace(grid=(self._cursor.grid + grids) % len(self._grids))
         self.show(self._draw)
 
     def on_click(self, event: events.Click) -> None:
-        pitch = self._panels[0].pitch
+        pitch = self._grids[0].pitch
         for (y, x), start in self._row_starts.items():
             if y == event.y and 0 <= (slots := (event.x - x) // pitch) < self._slots_in_sight:
                 self._cursor = start._replace(slot=start.slot + slots)
@@ -102,33 +102,33 @@ class Grids(Pane):
         self.post_message(self.Pointed())
 
     def _draw(self, width: int, height: int) -> list[Line]:
-        node, panels, cursor = self._scene.node, self._panels, self._cursor
+        node, grids, cursor = self._scene.node, self._grids, self._cursor
         room = max(2, width - label_width(node) - 1)
-        titles = min(_WIDEST_TITLE, max(cell_len(panel.title) + 1 for panel in panels))
-        column = min(room, max(node.slots * panels[0].pitch, titles))
-        slots = self._slots_in_sight = min(node.slots, column // panels[0].pitch)
+        titles = min(_WIDEST_TITLE, max(cell_len(grid.title) + 1 for grid in grids))
+        column = min(room, max(node.slots * grids[0].pitch, titles))
+        slots = self._slots_in_sight = min(node.slots, column // grids[0].pitch)
         rows = max(1, min(node.wavelengths, height - _HEADING))
         bands = max(1, (height + 1) // (rows + _HEADING + 1))
         abreast = (room + 1) // (column + 1)
         if bands > 1 and abreast > 1:
             abreast -= abreast % 2  # keep a port's two grids together
-        shown = min(len(panels), bands * abreast)
+        shown = min(len(grids), bands * abreast)
 
-        first, window = self._corner.panel, _centred if self._also_wanted else _scrolled
+        first, window = self._corner.grid, _centred if self._also_wanted else _scrolled
         for wanted in self._also_wanted:
-            first = _scrolled(first, wanted, shown, len(panels))
+            first = _scrolled(first, wanted, shown, len(grids))
         self._also_wanted = []
         if bands > 1 and abreast > 1:
-            first = _scrolled(first // 2, cursor.panel // 2, shown // 2, len(panels) // 2) * 2
+            first = _scrolled(first // 2, cursor.grid // 2, shown // 2, len(grids) // 2) * 2
         corner = self._corner = Place(
-            _scrolled(first, cursor.panel, shown, len(panels)),
+            _scrolled(first, cursor.grid, shown, len(grids)),
             window(self._corner.wavelength, cursor.wavelength, rows, node.wavelengths),
             window(self._corner.slot, cursor.slot, slots, node.slots),
         )
         self._row_starts.clear()
         lines: list[Line] = []
-        for start in range(corner.panel, corner.panel + shown, abreast):
-            numbers = range(start, min(start + abreast, corner.panel + shown))
+        for start in range(corner.grid, corner.grid + shown, abreast):
+            numbers = range(start, min(start + abreast, corner.grid + shown))
             lines += [*self._band(numbers, rows, column, len(lines)), []]
         self._hint_at_more(lines, rows, shown)
         return lines + self._switch(width, height - len(lines))
@@ -144,19 +144,19 @@ class Grids(Pane):
             [Span(f"λ{w}".ljust(margin), "title" if w in changed else "quiet")] for w in wavelengths
         ]
         for number in numbers:
-            panel, is_current = self._panels[number], number == cursor.panel
-            title = set_cell_size(panel.title, column)
+            grid, is_current = self._grids[number], number == cursor.grid
+            title = set_cell_size(grid.title, column)
             titles += [Span(" "), Span(title, "key" if is_current else "title")]
-            rulers += [Span(" "), Span(padded(panel.ruler(slots), column), "quiet")]
+            rulers += [Span(" "), Span(padded(grid.ruler(slots), column), "quiet")]
             for y, (wavelength, line) in enumerate(zip(wavelengths, lines, strict=True)):
                 x = margin + 1 + (number - numbers.start) * (column + 1)
                 self._row_starts[top + _HEADING + y, x] = Place(number, wavelength, slots.start)
-                line += self._row(panel, wavelength, slots, is_current)
-                line.append(Span(" " * (column - len(slots) * panel.pitch)))
+                line += self._row(grid, wavelength, slots, is_current)
+                line.append(Span(" " * (column - len(slots) * grid.pitch)))
         return [titles, rulers, *lines]
 
-    def _row(self, panel: Panel, wavelength: int, slots: range, is_current: bool) -> Line:
-        cells = panel.row(wavelength, slots, self._marks, self._scene.changed)
+    def _row(self, grid: FibreGrid, wavelength: int, slots: range, is_current: bool) -> Line:
+        cells = grid.row(wavelength, slots, self._marks, self._scene.changed)
         if not is_current or wavelength != self._cursor.wavelength:
             return [Span(" "), *cells]
         at = self._cursor.slot - slots.start
@@ -166,9 +166,9 @@ class Grids(Pane):
     def _hint_at_more(self, lines: list[Line], rows: int, shown: int) -> None:
         """Arrows in the corner say which ways there is more to see."""
         node, corner = self._scene.node, self._corner
-        more_right = corner.panel + shown < len(self._panels)
+        more_right = corner.grid + shown < len(self._grids)
         more_right |= corner.slot + self._slots_in_sight < node.slots
-        across = "←" * (corner.panel + corner.slot > 0) + "→" * more_right
+        across = "←" * (corner.grid + corner.slot > 0) + "→" * more_right
         down = "↑" * (corner.wavelength > 0) + "↓" * (corner.wavelength + rows < node.wavelengths)
         for line, arrows in zip(lines, (across, down), strict=False):
             line[0] = Span(arrows.ljust(label_width(node)), "key")

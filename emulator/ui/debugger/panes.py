@@ -10,7 +10,7 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 from textual.widget import Widget
 
-from emulator.debug.text.lines import Line, width_of
+from emulator.spans import Line, width_of
 from emulator.ui.debugger.styles import style_of
 
 Drawing = Callable[[int, int], list[Line]]

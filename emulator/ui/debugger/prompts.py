@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from emulator.debug import breakpoints
 from emulator.debug.breakpoints import Breakpoint
-from emulator.debug.session import Job, Session
+from emulator.debug.session import Session, Task
 from emulator.errors import InputError, unknown
 from emulator.reasons import REASON_NAMES
 from emulator.scenario.setup import Setup
@@ -26,7 +26,7 @@ NODE = Prompt("Node", "its name")
 
 
 @dataclass
-class Question:
+class OpenPrompt:
     """A prompt that is being answered."""
 
     prompt: Prompt
@@ -49,7 +49,7 @@ def number_in(text: str, place: str) -> int:
     return int(digits)
 
 
-def journey(session: Session, text: str) -> Job[bool]:
+def move_named(session: Session, text: str) -> Task[bool]:
     if text in ("start", "end"):
         return session.go_to_event(0 if text == "start" else sys.maxsize)
     if found := re.fullmatch(r"t(?:ime)?[ =]*([-+.0-9][-+.0-9eE]*) *s?", text):

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
+from emulator.debug.changed_cells import cells_touched, leading_cell
 from emulator.debug.event import Event
-from emulator.debug.node_map import Cell, NodeMap, cells_touched, leading_cell, read_node
 from emulator.debug.session import RECENT, Session
+from emulator.node_map.reading import NodeMap
+from emulator.node_map.state import Cell
 
 
 class Scene(NamedTuple):
@@ -25,7 +27,7 @@ class Scene(NamedTuple):
 
 def acting_node(session: Session) -> int:
     """The node of the latest event, or the source of its request."""
-    for entry in session.tape.between(session.position - 1, session.position):
+    for entry in session.recording.between(session.position - 1, session.position):
         return entry.call.source if entry.node is None else entry.node
     return 0
 
@@ -33,12 +35,12 @@ def acting_node(session: Session) -> int:
 def take_scene(session: Session, node: int, by_request: bool, events: int = RECENT) -> Scene:
     now, step = session.now, session.last_step(by_request)
     return Scene(
-        time=now.ledger.time,
-        arrived=now.ledger.arrived,
-        active=now.ledger.accepted - now.ledger.ended,
-        blocked=now.ledger.blocked,
+        time=now.totals.time,
+        arrived=now.totals.arrived,
+        active=now.totals.accepted - now.totals.ended,
+        blocked=now.totals.blocked,
         events=session.recent(events),
-        node=read_node(now, node),
+        node=now.node_map(node),
         changed=cells_touched(now, node, step),
         leading=leading_cell(now, node, step),
         loads=now.link_loads(),

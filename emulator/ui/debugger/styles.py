@@ -5,7 +5,7 @@ from functools import cache
 from rich.style import Style
 from rich.text import Text
 
-from emulator.debug.text.lines import Line, Role, Span
+from emulator.spans import Line, Role, Span
 
 _ROLES = {
     "plain": Style(),

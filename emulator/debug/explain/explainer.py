@@ -5,18 +5,18 @@ from collections.abc import Generator
 from dataclasses import replace
 from itertools import pairwise
 
-from emulator.debug.explain.explanation import (
+from emulator.debug.explain.barriers import Graph
+from emulator.debug.explain.explanation import Explanation
+from emulator.debug.explain.findings import (
     Attempt,
-    Explanation,
     LinkFigures,
     Option,
     Refusal,
     Status,
 )
-from emulator.debug.explain.shortage import Graph
-from emulator.debug.explain.witness import Reply, Witness
+from emulator.debug.explain.past_router import PastRouter, Reply
 from emulator.debug.replay.entries import Entry
-from emulator.debug.replay.tape import Tape
+from emulator.debug.replay.recording import Recording
 from emulator.engine.call import Call
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
 from emulator.network.switches import REFUSALS, SLOT_TAKEN
@@ -26,28 +26,28 @@ from emulator.scenario.setup import Setup
 _TURNING_POINTS = ("route", "refuse", "accept", "block")
 
 
-class Inquiry:
+class Explainer:
     def __init__(self, setup: Setup) -> None:
-        self._witness = Witness(setup)
-        self._replica = self._witness.replica
+        self._router = PastRouter(setup)
+        self._replica = self._router.replica
         self._graph = Graph(self._replica.network)
 
     def explain(
-        self, tape: Tape, start: int, number: int, keep: int | None
+        self, recording: Recording, start: int, number: int, keep: int | None
     ) -> Generator[int, None, Explanation]:
         """Follow a request that arrives after event `start` as far as its decision."""
         attempts: list[Attempt] = []
         while True:
-            index = yield from tape.find(
+            index = yield from recording.find(
                 start, lambda e: e.call.number == number and e.kind in _TURNING_POINTS, keep
             )
             assert index is not None, "every request is decided"
-            entry, start = tape[index], index + 1
+            entry, start = recording[index], index + 1
             if entry.kind == "route":
-                self._witness.recall(tape, index)
+                self._router.recall(recording, index)
                 attempts.append(self._attempt(entry))
             elif entry.kind == "refuse":
-                self._replica.move_to(tape, index)
+                self._replica.move_to(recording, index)
                 attempts[-1] = replace(attempts[-1], refusal=self._refusal(entry))
             else:
                 break
@@ -61,7 +61,7 @@ class Inquiry:
         )
 
     def _attempt(self, entry: Entry) -> Attempt:
-        call, witness, network = entry.call, self._witness, self._replica.network
+        call, router, network = entry.call, self._router, self._replica.network
         if call.pin:
             pinned = self._pinned(entry)
             return Attempt(entry.time, None, None, pinned, [pinned], [], [], [], None, True)
@@ -80,8 +80,8 @@ class Inquiry:
         fits = [free >= call.slots for free in most_free]
         return Attempt(
             time=entry.time,
-            hop_limit=witness.limit("hop_limit", call.source, call.target),
-            score_limit=_finite(witness.limit("limit", call.source, call.target, call.slots)),
+            hop_limit=router.limit("hop_limit", call.source, call.target),
+            score_limit=_finite(router.limit("limit", call.source, call.target, call.slots)),
             choice=options[decision.wavelength] if has_choice else None,
             options=options,
             shortest=self._passed_over(entry, decision) if has_choice else [],
@@ -96,7 +96,7 @@ class Inquiry:
 
     def _decision(self, entry: Entry) -> tuple[Reply, bool]:
         """The algorithm's answer, and whether it repeats it. If not, the record is believed."""
-        reply = self._witness.decision(entry)
+        reply = self._router.decision(entry)
         if entry.plan is None:
             if reply and reply.verdict != ROUTED:
                 return reply, True
@@ -110,11 +110,11 @@ class Inquiry:
         fibres = self._graph.shortest(entry.call.source, entry.call.target)
         if len(fibres) == len(decision.fibres):
             return []
-        terms = self._witness.terms_along(entry, decision.wavelength, fibres)
+        terms = self._router.terms_along(entry, decision.wavelength, fibres)
         return self._links(decision._replace(fibres=fibres, terms=terms))
 
     def _offer(self, call: Call, wavelength: int) -> Option:
-        reply = self._witness.best_on(call, wavelength)
+        reply = self._router.best_on(call, wavelength)
         if reply and reply.wavelength == wavelength:
             return self._option(call, reply)
         option = self._option(call, Reply(DECLINED, wavelength, [], math.nan))

@@ -6,10 +6,10 @@ import io
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from emulator.debug.replay.checkpoint import Arrays, Chance, learnt_tables, overwrite
+from emulator.debug.replay.checkpoint import Arrays, RandomState, learnt_tables, overwrite
 from emulator.debug.replay.entries import Entry
+from emulator.debug.replay.recording import Recording
 from emulator.debug.replay.replica import Replica
-from emulator.debug.replay.tape import Tape
 from emulator.engine.call import Call
 from emulator.errors import InputError
 from emulator.routing.router import Router, allow_all, strike_off
@@ -27,12 +27,12 @@ class Reply(NamedTuple):
     terms: Terms = ()
 
 
-class Witness:
+class PastRouter:
     """Has a network and a router of its own, so that no question disturbs the run."""
 
     def __init__(self, setup: Setup) -> None:
         self.replica = Replica(setup)
-        self._chance = Chance()
+        self._random_state = RandomState()
         self._is_users = setup.routing.user_code is not None
         self._router: Router | None = None  # None for a user's algorithm that cannot be copied
         if not self._is_users:
@@ -42,23 +42,23 @@ class Witness:
             self._router.terms(0, 0, 1)
             self.limit("limit", 0, 1, 1)
 
-    def recall(self, tape: Tape, index: int) -> None:
+    def recall(self, recording: Recording, index: int) -> None:
         """Go to the moment at which the algorithm was asked for the route event at `index`."""
-        checkpoint, replica = tape.checkpoint_before(index), self.replica
-        self._chance = copy.copy(checkpoint.chance)
+        checkpoint, replica = recording.checkpoint_before(index), self.replica
+        self._random_state = copy.copy(checkpoint.random_state)
         if self._is_users:
             self._router = _copy_of(checkpoint.router)
         router = self._router
         if router is None or not (self._is_users or checkpoint.learnt):
-            replica.move_to(tape, index)
+            replica.move_to(recording, index)
             return
         replica.restore(checkpoint)
         overwrite(learnt_tables(router), checkpoint.learnt)
-        with self._chance.in_force():
-            for at in range(replica.ledger.events, index + 1):
-                if tape[at].kind == "route":
-                    replica.apply(tape.between(replica.ledger.events, at))
-                    self._repeat(router, tape[at], is_past=at < index)
+        with self._random_state.in_force():
+            for at in range(replica.totals.events, index + 1):
+                if recording[at].kind == "route":
+                    replica.apply(recording.between(replica.totals.events, at))
+                    self._repeat(router, recording[at], is_past=at < index)
 
     def decision(self, entry: Entry) -> Reply | None:
         """The answer that the controller acted on, after any wavelengths were struck off."""
@@ -84,7 +84,7 @@ class Witness:
 
     def _repeat(self, router: Router, entry: Entry, is_past: bool) -> None:
         call = entry.call
-        if call.number >= self.replica.ledger.arrived:
+        if call.number >= self.replica.totals.arrived:
             router.observe(call.source, call.target, call.slots)
         if is_past and self._is_users and not call.pin:
             with self._facing_replica(router):
@@ -95,8 +95,12 @@ class Witness:
         if self._router and not self._is_users:
             return _with_terms(self._router, ask(self._router), call)
         if router := _copy_of(self._router):
-            chance = copy.copy(self._chance)
-            with contextlib.suppress(InputError), chance.in_force(), self._facing_replica(router):
+            random_state = copy.copy(self._random_state)
+            with (
+                contextlib.suppress(InputError),
+                random_state.in_force(),
+                self._facing_replica(router),
+            ):
                 return _with_terms(router, ask(router), call)
         return None
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from rich.cells import cell_len
 
-from emulator.debug.node_map import Cell, Grid, NodeMap, Setting, Side
-from emulator.debug.text.lines import Line, Row, Span, padded, prose, runs, table
+from emulator.node_map.state import Cell, Grid, NodeState, Side, SwitchSetting
+from emulator.spans import Line, Row, Span, padded, prose, runs, table
 from emulator.text import counted, printable
 
 FREE, FREED, UNLIT = "·", "×", "-"
@@ -20,7 +20,7 @@ Marks = dict[tuple[int, int], str]
 """By wavelength and connection."""
 
 
-def marks_for(node: NodeMap) -> Marks:
+def marks_for(node: NodeState) -> Marks:
     """One character for each connection, unique on its wavelength. Ids below 10 are their own."""
     marks: Marks = {}
     taken: dict[int, set[str]] = {}
@@ -37,12 +37,12 @@ def marks_for(node: NodeMap) -> Marks:
     return marks
 
 
-class Panel(NamedTuple):
+class FibreGrid(NamedTuple):
     """One fibre's wavelength × slot grid."""
 
     side: Side
     neighbour: str
-    grid: Grid
+    holders: Grid
     slots: int
 
     @property
@@ -70,11 +70,11 @@ class Panel(NamedTuple):
         self, wavelength: int, slots: range, marks: Marks, changed: Collection[Cell] = ()
     ) -> Line:
         """A span for each of these slots."""
-        if wavelength >= len(self.grid):
+        if wavelength >= len(self.holders):
             return [Span(UNLIT.ljust(self.pitch), "quiet")] * len(slots)
         line, gap = [], " " * (self.pitch - 1)
         for slot in slots:
-            holder = self.grid[wavelength][slot]
+            holder = self.holders[wavelength][slot]
             mark = FREE if holder is None else marks[wavelength, holder]
             if (self.side, self.neighbour, wavelength, slot) in changed:
                 line.append(Span((FREED if holder is None else mark) + gap, "changed", holder))
@@ -83,32 +83,32 @@ class Panel(NamedTuple):
         return line
 
 
-def panels_of(node: NodeMap) -> list[Panel]:
+def grids_of(node: NodeState) -> list[FibreGrid]:
     return [
-        panel
+        grid
         for port in node.ports
-        for panel in (
-            Panel("in", port.neighbour, port.incoming, node.slots),
-            Panel("out", port.neighbour, port.outgoing, node.slots),
+        for grid in (
+            FibreGrid("in", port.neighbour, port.incoming, node.slots),
+            FibreGrid("out", port.neighbour, port.outgoing, node.slots),
         )
     ]
 
 
-def node_lines(node: NodeMap, width: int) -> list[Line]:
+def node_lines(node: NodeState, width: int) -> list[Line]:
     connections = counted(len({setting.connection for setting in node.settings}), "connection")
     title = f"Node {node.name}: {counted(len(node.ports), 'port')}, {connections}"
     lines = [*prose(title, width, "title"), []]
     marks = marks_for(node)
-    for panels in _side_by_side(panels_of(node), width - label_width(node)):
-        lines += [*_grids(node, panels, marks), []]
+    for grids in _side_by_side(grids_of(node), width - label_width(node)):
+        lines += [*_grids(node, grids, marks), []]
     return lines + hardware_lines(node, width)
 
 
-def label_width(node: NodeMap) -> int:
+def label_width(node: NodeState) -> int:
     return len(f"λ{node.wavelengths - 1}")
 
 
-def hardware_lines(node: NodeMap, width: int, changed: Collection[Cell] = ()) -> list[Line]:
+def hardware_lines(node: NodeState, width: int, changed: Collection[Cell] = ()) -> list[Line]:
     return [
         [Span("Switch settings", "title")],
         *switch_lines(node, node.settings, changed),
@@ -118,7 +118,9 @@ def hardware_lines(node: NodeMap, width: int, changed: Collection[Cell] = ()) ->
     ]
 
 
-def switch_lines(node: NodeMap, settings: list[Setting], changed: Collection[Cell]) -> list[Line]:
+def switch_lines(
+    node: NodeState, settings: list[SwitchSetting], changed: Collection[Cell]
+) -> list[Line]:
     if not settings:
         return [[Span("None is set.", "quiet")]]
     marks = marks_for(node)
@@ -139,14 +141,14 @@ def switch_lines(node: NodeMap, settings: list[Setting], changed: Collection[Cel
     return table(["", "request", "from", "slots", "delay", "to", "slots"], rows)
 
 
-def cells_of(setting: Setting) -> Iterator[Cell]:
+def cells_of(setting: SwitchSetting) -> Iterator[Cell]:
     for slot in setting.in_slots:
         yield Cell("in", setting.from_node or "", setting.wavelength, slot)
     for slot in setting.out_slots:
         yield Cell("out", setting.to_node or "", setting.wavelength, slot)
 
 
-def cell_sentence(node: NodeMap, cell: Cell) -> str:
+def cell_sentence(node: NodeState, cell: Cell) -> str:
     """What the switch does with the light in one cell."""
     place = f"λ{cell.wavelength} slot {cell.slot}"
     for setting in node.settings:
@@ -164,42 +166,42 @@ def cell_sentence(node: NodeMap, cell: Cell) -> str:
     return f"{place}: {'free' if cell.wavelength < len(port.incoming) else 'unlit'}"
 
 
-def _side_by_side(panels: list[Panel], width: int) -> Iterator[list[Panel]]:
+def _side_by_side(grids: list[FibreGrid], width: int) -> Iterator[list[FibreGrid]]:
     """As many whole ports to a row as fit, or single grids if not even one does."""
-    row: list[Panel] = []
-    for port in zip(panels[::2], panels[1::2], strict=True):
-        if row and sum(2 + panel.width for panel in (*row, *port)) > width:
+    row: list[FibreGrid] = []
+    for port in zip(grids[::2], grids[1::2], strict=True):
+        if row and sum(2 + grid.width for grid in (*row, *port)) > width:
             yield row
             row = []
-        if sum(2 + panel.width for panel in port) > width:
-            yield from ([panel] for panel in port)
+        if sum(2 + grid.width for grid in port) > width:
+            yield from ([grid] for grid in port)
         else:
             row += port
     if row:
         yield row
 
 
-def _grids(node: NodeMap, panels: list[Panel], marks: Marks) -> list[Line]:
+def _grids(node: NodeState, grids: list[FibreGrid], marks: Marks) -> list[Line]:
     margin, slots = label_width(node), range(node.slots)
     labels = ["", "", *(f"λ{wavelength}" for wavelength in range(node.wavelengths))]
     lines = [[Span(label.ljust(margin), "quiet")] for label in labels]
-    for panel in panels:
-        lines[0].append(Span("  " + padded(panel.title, panel.width), "title"))
-        lines[1].append(Span("  " + padded(panel.ruler(slots), panel.width), "quiet"))
-        filler = Span(" " * (panel.width - node.slots * panel.pitch))
+    for grid in grids:
+        lines[0].append(Span("  " + padded(grid.title, grid.width), "title"))
+        lines[1].append(Span("  " + padded(grid.ruler(slots), grid.width), "quiet"))
+        filler = Span(" " * (grid.width - node.slots * grid.pitch))
         for wavelength, line in enumerate(lines[2:]):
-            line += [Span("  "), *panel.row(wavelength, slots, marks), filler]
+            line += [Span("  "), *grid.row(wavelength, slots, marks), filler]
     return lines
 
 
-def _delay_lines(node: NodeMap, width: int) -> list[Line]:
+def _delay_lines(node: NodeState, width: int) -> list[Line]:
     if node.delays == [0]:
         return prose("It has none, so every stream keeps its slot.", width)
     owners = "Each input port has its own."
     if node.shared_banks:
         owners = f"The ports share {node.shared_banks} of each length."
     lines = prose(f"Delays: {runs(node.delays[1:])}. {owners}", width)
-    in_use: dict[tuple[int, str], list[Setting]] = {}
+    in_use: dict[tuple[int, str], list[SwitchSetting]] = {}
     for setting in node.settings:
         if setting.delay:
             line = f"from {setting.from_node}" if setting.bank is None else f"bank {setting.bank}"

@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
-from emulator.debug.replay.checkpoint import Chance, Checkpoint, take_checkpoint
-from emulator.debug.replay.entries import Entry, Ledger
+from emulator.debug.replay.checkpoint import Checkpoint, RandomState, take_checkpoint
+from emulator.debug.replay.entries import Entry, Totals
 from emulator.engine.call import Call, EventKind
 from emulator.engine.emulator import Emulator
 from emulator.errors import InputError, SlotwaveError
@@ -22,21 +22,21 @@ _LONGEST_STRETCH = 64  # requests
 _STRETCH_SECONDS = 0.02  # so that a search can be dropped promptly, whatever a request costs
 _EVENTS_PER_REQUEST_AHEAD = 256
 
-Test = Callable[[Entry], bool]
+Condition = Callable[[Entry], bool]
 
 
 class Origin(NamedTuple):
     """What the passes through one run share."""
 
     setup: Setup
-    chance: Chance
+    random_state: RandomState
     digests: dict[int, int]  # of the state after so many events, as the first pass found it
 
 
-class Tape:
+class Recording:
     """Holds events `start` up to `stop`, and a checkpoint before every `spacing` of them.
 
-    SimPy's processes cannot be copied, so what lies before `start` takes a new tape.
+    SimPy's processes cannot be copied, so what lies before `start` takes a new recording.
     """
 
     def __init__(self, origin: Origin) -> None:
@@ -44,12 +44,12 @@ class Tape:
         self._origin = origin
         self._entries: list[Entry] = []
         self._failure: SlotwaveError | None = None
-        self._own_chance: Callable[[], AbstractContextManager[None]] = nullcontext
+        self._own_random_state: Callable[[], AbstractContextManager[None]] = nullcontext
         if origin.setup.routing.user_code:
-            self._own_chance = copy.copy(origin.chance).in_force
-        with self._own_chance():
+            self._own_random_state = copy.copy(origin.random_state).in_force
+        with self._own_random_state():
             self.emulator = Emulator(origin.setup, self._record)
-            first = self._checkpoint(Ledger())
+            first = self._checkpoint(Totals())
         self.checkpoints = [first]
         # An algorithm in Python is slow to bring from a checkpoint up to a decision.
         spacing = SPACING // 4 if first.router else SPACING
@@ -71,7 +71,7 @@ class Tape:
         return self.checkpoints[(index - self.start) // self.spacing]
 
     def find(
-        self, start: int, test: Test | int, keep: int | None = None
+        self, start: int, test: Condition | int, keep: int | None = None
     ) -> Generator[int, None, int | None]:
         """The first event from `start` on that passes a test or has an index. None if none does.
 
@@ -107,7 +107,7 @@ class Tape:
             return
         stop = self.stop
         try:
-            with self._own_chance():
+            with self._own_random_state():
                 if requests > 0 and not self.emulator.finished:
                     self.emulator.advance(requests)
                 while self.stop == stop and self.emulator.step():
@@ -123,13 +123,13 @@ class Tape:
             entry.struck_off = tuple(emulator.controller.struck_off)
         entries.append(entry)
         if len(entries) % self.spacing == 0:
-            ledger = self.checkpoints[-1].ledger.copy()
-            ledger.add(entries[-self.spacing :])
-            self.checkpoints.append(self._checkpoint(ledger))
+            totals = self.checkpoints[-1].totals.copy()
+            totals.add(entries[-self.spacing :])
+            self.checkpoints.append(self._checkpoint(totals))
             self._compare_with_first_pass()
 
-    def _checkpoint(self, ledger: Ledger) -> Checkpoint:
-        return take_checkpoint(ledger, self.emulator.switches, self.emulator.controller.router)
+    def _checkpoint(self, totals: Totals) -> Checkpoint:
+        return take_checkpoint(totals, self.emulator.switches, self.emulator.controller.router)
 
     def _compare_with_first_pass(self) -> None:
         digest = zlib.crc32(self.emulator.network.free.tobytes())

@@ -8,10 +8,10 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 
 from emulator.debug.breakpoints import Breakpoint
-from emulator.debug.text.lines import Line, Span
-from emulator.debug.text.node_text import cell_sentence
+from emulator.node_map.text import cell_sentence
 from emulator.scenario.setup import Setup
-from emulator.ui.debugger import frame
+from emulator.spans import Line, Span
+from emulator.ui.debugger import margins
 from emulator.ui.debugger.grids import Grids
 from emulator.ui.debugger.panes import Page, Pane
 from emulator.ui.debugger.scene import Scene
@@ -20,7 +20,7 @@ _NARROW_SIDE, _WIDE_SIDE, _WIDE_SCREEN = 26, 32, 120
 
 
 @dataclass
-class Choices:
+class ViewOptions:
     """What the user has asked to see."""
 
     node: int | None = None  # None for whichever acts
@@ -30,7 +30,7 @@ class Choices:
     breakpoints: dict[str, Breakpoint] = field(default_factory=dict)
 
 
-class Desk(Widget):
+class Layout(Widget):
     DEFAULT_CSS = """
     #heading { height: 2; }
     #tabs, #detail { height: 1; }
@@ -58,12 +58,12 @@ class Desk(Widget):
         yield self._detail
         yield self._foot
 
-    def draw(self, scene: Scene, choices: Choices, to_change: bool) -> None:
+    def draw(self, scene: Scene, options: ViewOptions, to_change: bool) -> None:
         """All but the page's own lines. With `to_change`, the cursor goes to what changed."""
-        width, page, followed = self.app.size.width, choices.page, choices.followed
+        width, page, followed = self.app.size.width, options.page, options.followed
         is_wide = width >= _WIDE_SCREEN
         side = _WIDE_SIDE if is_wide else _NARROW_SIDE
-        has_side = choices.wants_side and (is_wide or page not in ("Why", "Help"))
+        has_side = options.wants_side and (is_wide or page not in ("Why", "Help"))
         self.page_width = width - side * has_side - 2
         self._side.styles.width, self._side.display = side, has_side
         self.grids.display = self._detail.display = page == "Slots"
@@ -71,9 +71,9 @@ class Desk(Widget):
         self.grids.followed = self.page.followed = self._side.followed = followed
 
         self._node = scene.node
-        self._heading.show(frame.heading(self._setup, scene, width))
-        self.tabs.show(frame.tabs(page, scene.node.name, choices.node is None, followed))
-        self._side.show(partial(frame.side_panel, scene, list(choices.breakpoints)))
+        self._heading.show(margins.heading(self._setup, scene, width))
+        self.tabs.show(margins.tabs(page, scene.node.name, options.node is None, followed))
+        self._side.show(partial(margins.side_panel, scene, list(options.breakpoints)))
         self.grids.set_scene(scene, to_change)
         self.describe_cursor()
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from emulator.debug.explain.explanation import Attempt, Explanation, LinkFigures, Option
-from emulator.debug.text.lines import Line, Row, Span, joined, prose, runs, seconds, table
+from emulator.debug.explain.findings import Attempt, Findings, LinkFigures, Option
 from emulator.routing.catalogue import ALGORITHMS
 from emulator.routing.search.cheapest import TIE
+from emulator.spans import Line, Row, Span, joined, prose, runs, seconds, table
 from emulator.text import counted
 
 _SECOND_SCORES = {"wsp": "hops", "swp": "width"}  # what settles a tie on the first
@@ -22,7 +22,7 @@ _STATUSES = {
 }
 
 
-def explanation_lines(why: Explanation, width: int, every_path: bool = False) -> list[Line]:
+def explanation_lines(why: Findings, width: int, every_path: bool = False) -> list[Line]:
     """With `every_path`, all the wavelengths' paths are costed link by link, not just the best."""
     request = why.request
     title = (
@@ -51,7 +51,7 @@ def explanation_lines(why: Explanation, width: int, every_path: bool = False) ->
     return lines
 
 
-def _account(why: Explanation, attempt: Attempt) -> Iterator[str]:
+def _account(why: Findings, attempt: Attempt) -> Iterator[str]:
     if attempt.struck_off:
         yield (
             f"The controller struck off λ{runs(attempt.struck_off)}: the slots were free, but "
@@ -83,7 +83,7 @@ def _pinned(attempt: Attempt) -> Iterator[str]:
         yield "The slots were free, but the delay lines could not join them up."
 
 
-def _routed(why: Explanation, attempt: Attempt) -> Iterator[str]:
+def _routed(why: Findings, attempt: Attempt) -> Iterator[str]:
     request, choice = why.request, attempt.choice
     wanted = counted(request.slots, "free slot")
     if choice:
@@ -114,7 +114,7 @@ def _routed(why: Explanation, attempt: Attempt) -> Iterator[str]:
         yield f"No other wavelength has a path with {wanted}."
 
 
-def _ties(why: Explanation, attempt: Attempt, choice: Option) -> str:
+def _ties(why: Findings, attempt: Attempt, choice: Option) -> str:
     if choice.score is None or (why.algorithm not in ALGORITHMS and why.score_name == "hops"):
         return ""  # nothing says what a user's algorithm ranks its routes by
     second = _SECOND_SCORES.get(why.algorithm)
@@ -138,7 +138,7 @@ def _shape(option: Option) -> dict[str, str]:
     return {"hops": str(len(option.links)), "width": str(width)}
 
 
-def _options(why: Explanation, attempt: Attempt, width: int, every_path: bool) -> list[Line]:
+def _options(why: Findings, attempt: Attempt, width: int, every_path: bool) -> list[Line]:
     groups = _alike(attempt.options)
     second = _SECOND_SCORES.get(why.algorithm, "")
     rows: list[Row] = [
@@ -184,7 +184,7 @@ def _path_or_obstacle(option: Option) -> str | Span:
 
 
 def _link_by_link(
-    why: Explanation, title: str, links: Sequence[LinkFigures], width: int
+    why: Findings, title: str, links: Sequence[LinkFigures], width: int
 ) -> list[Line]:
     fullest_first = sorted(links, key=lambda link: -len(link.terms))
     names = list(dict.fromkeys(name for link in fullest_first for name in link.terms))

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from emulator.debug.session import Progress
-from emulator.debug.text.lines import Line, Role, Row, Span, prose, seconds, table, width_of
 from emulator.scenario.setup import Setup
+from emulator.spans import Line, Role, Row, Span, prose, seconds, table, width_of
 from emulator.text import printable
 from emulator.ui.debugger.prompts import Prompt
 from emulator.ui.debugger.scene import Scene
@@ -107,16 +107,16 @@ def help_page(width: int) -> list[Line]:
     lines: list[Line] = []
     for title, entries in _HELP.items():
         lines.append([Span(title, "title")])
-        for key, job in entries:
-            for number, line in enumerate(prose(job, width - 10)):
+        for key, action in entries:
+            for number, line in enumerate(prose(action, width - 10)):
                 lines.append([Span(f" {'' if number else key:<9}", "key"), *line])
     return lines
 
 
 def keys(width: int) -> list[Line]:
     lines: list[Line] = [[]]
-    for key, job in _KEYS:
-        entry = [Span(key, "key"), Span(f" {job}")]
+    for key, action in _KEYS:
+        entry = [Span(key, "key"), Span(f" {action}")]
         if width_of(lines[-1] + entry) > width:
             lines.append([])
         lines[-1] += [*entry, Span("  ")]

@@ -1,0 +1,38 @@
+"""Which cells of a node's grids the latest events changed."""
+
+from collections.abc import Iterable
+
+from emulator.debug.replay.entries import NODE_CHANGES, Entry
+from emulator.debug.replay.replica import Replica
+from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
+from emulator.node_map.state import Cell, Side
+
+
+def cells_touched(replica: Replica, node: int, entries: Iterable[Entry]) -> set[Cell]:
+    """The node's cells that these events took or freed."""
+    cells: set[Cell] = set()
+    for entry in entries:
+        if entry.node == node and entry.kind in NODE_CHANGES and entry.plan is not None:
+            for hop in entry.plan.reshape(-1, entry.plan.shape[2]).tolist():
+                fibre = hop[FIBRE]
+                if node in (replica.head[fibre], replica.head[fibre ^ 1]):
+                    tail, head = replica.ends(fibre)
+                    side: Side = "in" if replica.head[fibre] == node else "out"
+                    neighbour = tail if side == "in" else head
+                    cells.update(
+                        Cell(side, neighbour, hop[WAVELENGTH], slot) for slot in hop[FIRST_STREAM:]
+                    )
+    return cells
+
+
+def leading_cell(replica: Replica, node: int, entries: Iterable[Entry]) -> Cell | None:
+    """Of the cells that the node last dealt with, the first on the way towards the target."""
+    own = [entry for entry in entries if entry.node == node]
+    if not own or own[-1].plan is None:
+        return None
+    hops, position = own[-1].plan[FORWARD].tolist(), own[-1].position(replica.head)
+    hop = hops[min(position, len(hops) - 1)]
+    tail, head = replica.ends(hop[FIBRE])
+    if position == len(hops):
+        return Cell("in", tail, hop[WAVELENGTH], hop[FIRST_STREAM])
+    return Cell("out", head, hop[WAVELENGTH], hop[FIRST_STREAM])

@@ -1,1 +1,0 @@
-"""Node maps and explanations as text."""

@@ -1,0 +1,1 @@
+"""What one node holds, read from the hardware's tables, for scripts and the debugger to show."""
