@@ -20,5 +20,3 @@ class Reason(IntEnum):
 
 REASON_NAMES: dict[int, str] = {reason: reason.name.lower() for reason in Reason if reason}
 """As users see them."""
-
-ACCEPTED = int(Reason.ACCEPTED)

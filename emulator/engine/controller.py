@@ -32,8 +32,11 @@ class Controller:
         call.plan = None
         if call.pin:
             return self._plan_pinned(call, call.pin)
+        is_admitted = not router.largest or router.admits(call.source, call.target, call.slots)
         while True:
             verdict, wavelength, hops, _ = router.choose(call.source, call.target, call.slots)
+            if verdict == ROUTED and not is_admitted:
+                verdict = DECLINED
             if verdict != ROUTED:
                 break
             plan = blank_plan(self._directions, hops, call.slots)

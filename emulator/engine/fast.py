@@ -11,8 +11,8 @@ from emulator.engine.call import Call
 from emulator.engine.fast_loop import allocate_connections, forget_ended, serve
 from emulator.engine.slot_finder import SlotFinder
 from emulator.metrics.tally import blank_outcomes
-from emulator.reasons import ACCEPTED
-from emulator.routing.policy import Learner, build_search
+from emulator.reasons import Reason
+from emulator.routing.policy import Stateful, build_search
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import BLOCK_SIZE, no_arrivals
 
@@ -20,14 +20,14 @@ from emulator.traffic.block import BLOCK_SIZE, no_arrivals
 class FastEngine(Engine):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._policy = cast(Learner, setup.routing.policy(self.network, setup.topology))
+        self._policy = cast(Stateful, setup.routing.policy(self.network, setup.topology))
         self._search = build_search(self.network)
         self._active = allocate_connections(0, 0)
         self._blocks = setup.workload.blocks()
         self._arrivals, self._outcomes, self._position = no_arrivals(), blank_outcomes(0), 0
         self._slot_finder: SlotFinder | None = None
         state = (self._policy, self.network, self._search, self._active)
-        self._serve = specialise(serve, *state, self._arrivals, self._outcomes, 0, 0)
+        self._serve = specialise(serve, *state, self._arrivals, self._outcomes, 0, 0, 0)
         self._forget_ended = specialise(forget_ended, self._active, 0, np.zeros(0, np.bool_))
 
     @property
@@ -46,7 +46,8 @@ class FastEngine(Engine):
             self._make_room(stop - start)
             active, earlier = self._active, self.occupancy[0]
             state = (self._policy, self.network, self._search, active)
-            self._serve(*state, self._arrivals, self._outcomes, start, stop)
+            largest = self.setup.routing.largest
+            self._serve(*state, self._arrivals, self._outcomes, start, stop, largest)
             if self.on_record:
                 for call in self._calls(start, stop, earlier):
                     self.on_record(call.record(self.network, self.setup.topology.nodes))
@@ -77,7 +78,7 @@ class FastEngine(Engine):
         for step, row in enumerate(rows):
             call = Call(self.settled + step, *row)
             call.reason = int(self._outcomes.reason[start + step])
-            if call.reason == ACCEPTED:
+            if call.reason == Reason.ACCEPTED:
                 fibres = active.fibres[
                     active.route_start[connection] : active.route_start[connection + 1]
                 ]

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from emulator.compiled.jit import inline, kernel, signed
 from emulator.metrics.tally import Outcomes
 from emulator.network.state import Network, occupy
-from emulator.reasons import ACCEPTED
+from emulator.reasons import Reason
+from emulator.routing.admission import choose_admitted
 from emulator.routing.blocking import block_reason
-from emulator.routing.policy import ROUTED, Learner, Search
+from emulator.routing.policy import ROUTED, Search, Stateful
 from emulator.traffic.block import BLOCK_SIZE, Arrivals
 
 
@@ -53,7 +54,7 @@ _STEPS_PER_ARRIVAL = 4
 
 @kernel
 def serve(
-    policy: Learner,
+    policy: Stateful,
     network: Network,
     search: Search,
     active: Connections,
@@ -61,6 +62,7 @@ def serve(
     outcomes: Outcomes,
     start: int,
     stop: int,
+    largest: int,
 ) -> None:
     """Decide the arrivals from `start` up to `stop`, and append the accepted ones to `active`."""
     time = arrivals.time[start:stop]
@@ -74,7 +76,7 @@ def serve(
     for step in range(stop - start):
         connection = active.first_due[step]
         while connection >= 0:
-            _occupy_route(network, active, connection, -1)
+            _release(policy, network, active, connection)
             effective -= active.effective[connection]
             connection = active.next_due[connection]
 
@@ -82,15 +84,16 @@ def serve(
         source, target = signed(arrivals.source[at]), signed(arrivals.target[at])
         slots = signed(arrivals.slots[at])
         outcomes.effective[at] = effective
-        policy.observe(network, source, target, slots)
-        choice = policy.choose(network, search, source, target, slots)
+        policy.prepare(time[step], arrivals.holding[at])
+        policy.learn(network, source, target, slots)
+        choice = choose_admitted(policy, network, search, source, target, slots, largest)
         if choice.verdict != ROUTED:
             outcomes.reason[at] = block_reason(
                 network, search, choice.verdict, source, target, slots
             )
             continue
 
-        outcomes.reason[at] = ACCEPTED
+        outcomes.reason[at] = Reason.ACCEPTED
         first = active.route_start[count]
         for hop in range(choice.hops):
             active.fibres[first + hop] = search.fibres[hop]
@@ -101,6 +104,9 @@ def serve(
         active.slots[count] = slots
         active.effective[count] = slots * network.distance[source, target]
         effective += active.effective[count]
+        policy.track(
+            network, search.fibres[: choice.hops], choice.wavelength, slots, active.ends[count]
+        )
         due = _first_arrival_after(active, time, scale, active.ends[count])
         _chain(active, count, max(due, step + 1))
         count += 1
@@ -130,10 +136,12 @@ def forget_ended(active: Connections, stretch: int, survivors: NDArray[np.bool_]
 
 
 @inline
-def _occupy_route(network: Network, active: Connections, connection: int, sign: int) -> None:
-    wavelength, slots = active.wavelength[connection], sign * active.slots[connection]
-    for hop in range(active.route_start[connection], active.route_start[connection + 1]):
+def _release(policy: Stateful, network: Network, active: Connections, connection: int) -> None:
+    wavelength, slots = signed(active.wavelength[connection]), -signed(active.slots[connection])
+    first, stop = active.route_start[connection], active.route_start[connection + 1]
+    for hop in range(first, stop):
         occupy(network, active.fibres[hop] >> network.pool_shift, wavelength, slots)
+    policy.track(network, active.fibres[first:stop], wavelength, slots, active.ends[connection])
 
 
 @inline

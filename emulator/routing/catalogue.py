@@ -1,89 +1,79 @@
-"""The built-in algorithms by name, with their parameters."""
+"""The built-in algorithms by name: what each does, its parameters, and how it is explained.
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from itertools import pairwise
-from typing import Annotated, Any, Literal, NamedTuple
+An algorithm's file is imported only when it runs, so that the help need not wait for numba.
+"""
 
-from pydantic import Field
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
 
-from emulator.checks import Number, Whole
-from emulator.errors import InputError
 from emulator.limits import MAX_CANDIDATES, MAX_NODES
-from emulator.network.state import Network
-from emulator.network.topology import Topology
-from emulator.routing.algorithms import otga
-from emulator.routing.algorithms.asp import Asp
-from emulator.routing.algorithms.ksp_ff import KspFf
-from emulator.routing.algorithms.shadow import build_shadow
-from emulator.routing.algorithms.swp import Swp
-from emulator.routing.algorithms.wsp import build_wsp
-from emulator.routing.policy import Policy
-from emulator.routing.search.candidates import listed_candidates, shortest_candidates
-
-Routes = Sequence[tuple[int, ...]]
 
 
 class Parameter(NamedTuple):
-    kind: Any  # the type that pydantic checks it against
+    kind: Any
     default: object
-
-
-class Context(NamedTuple):
-    """What an algorithm is built from."""
-
-    network: Network
-    topology: Topology
-    params: Mapping[str, Any]
-    routes: Routes | None
+    help: str = ""
+    limits: Mapping[str, float] = {}  # ge, gt and le
 
 
 class Algorithm(NamedTuple):
-    build: Callable[[Context], Policy] | None  # None for a user's own
-    score: str  # what it ranks routes by
+    module: str | None  # its file in `algorithms/`, which defines `build`; None for a user's own
+    help: str  # what it chooses, to follow "it takes"
+    score: str  # the name of the score in its answers
     parameters: Mapping[str, Parameter] = {}
     takes_routes: bool = False
+    headings: Mapping[str, str] = {}  # for those of a link's terms that are shown by another name
+    is_ranked: bool = True  # whether its scores tell why one route beat another
 
 
-def _build_otga(reading: int, context: Context) -> Policy:
-    return otga.build_otga(context.network, reading, **context.params)
-
-
-def _build_ksp_ff(context: Context) -> Policy:
-    network, topology, params, routes = context
-    if routes is not None:
-        listed: dict[tuple[int, int], list[list[int]]] = {}
-        for path in routes:
-            fibres = [topology.fibres[hop] for hop in pairwise(path)]
-            listed.setdefault((path[0], path[-1]), []).append(fibres)
-        return KspFf(listed_candidates(network, listed))
-    if params["weight"] == "hops":
-        lengths = [1] * len(topology.links)
-    else:
-        lengths = [max(1, round((link.length_km or 0) * 1000)) for link in topology.links]
-        if sum(lengths) > 2**47:
-            raise InputError("params.weight", "the links are too long to rank by km")
-    return KspFf(shortest_candidates(network, params["k"], lengths))
-
-
-_ABOVE_ONE = Annotated[Number, Field(gt=1, le=1e100)]
+_ABOVE_ONE = {"gt": 1, "le": 1e100}
 _OTGA_PARAMETERS = {
-    "a": Parameter(_ABOVE_ONE, 4.0),
-    "b": Parameter(_ABOVE_ONE, 2.0),
-    "epsilon": Parameter(Annotated[Whole, Field(ge=0, le=MAX_NODES)], 2),
+    "a": Parameter(float, 4.0, "growth of cost with load", _ABOVE_ONE),
+    "b": Parameter(float, 2.0, "weight of a wavelength in use", _ABOVE_ONE),
+    "epsilon": Parameter(int, 2, "extra hops allowed", {"ge": 0, "le": MAX_NODES}),
 }
 _KSP_PARAMETERS = {
-    "k": Parameter(Annotated[Whole, Field(ge=1, le=MAX_CANDIDATES)], 5),
-    "weight": Parameter(Literal["hops", "km"], "hops"),
+    "k": Parameter(int, 5, "candidate paths", {"ge": 1, "le": MAX_CANDIDATES}),
+    "weight": Parameter(Literal["hops", "km"], "hops", "hops or km"),
+    "ties": Parameter(Literal["order", "km", "spread"], "order", "order, km or spread"),
 }
 
+
+def _otga(reading: str) -> Algorithm:
+    rule = f"the route of least cost, in which a wavelength in use costs {reading}"
+    return Algorithm("otga", rule, "cost", _OTGA_PARAMETERS, headings={"cost": "cost Ψ"})
+
+
+def _ksp(rule: str) -> Algorithm:
+    return Algorithm("ksp", rule, "candidate", _KSP_PARAMETERS, takes_routes=True)
+
+
 ALGORITHMS = {
-    "otga": Algorithm(partial(_build_otga, otga.DIVIDED), "cost", _OTGA_PARAMETERS),
-    "otga-literal": Algorithm(partial(_build_otga, otga.LITERAL), "cost", _OTGA_PARAMETERS),
-    "otga-pack": Algorithm(partial(_build_otga, otga.PACKED), "cost", _OTGA_PARAMETERS),
-    "asp": Algorithm(lambda _: Asp(), "hops"),
-    "wsp": Algorithm(lambda context: build_wsp(context.network), "width"),
-    "swp": Algorithm(lambda _: Swp(), "hops"),
-    "ksp-ff": Algorithm(_build_ksp_ff, "candidate", _KSP_PARAMETERS, takes_routes=True),
-    "shadow": Algorithm(lambda context: build_shadow(context.network), "price"),
+    "otga": _otga("1/(bR) of an unused one"),
+    "otga-literal": _otga("b/R of an unused one"),
+    "otga-pack": _otga("R/b of an unused one"),
+    "asp": Algorithm("asp", "the route with room that has the fewest hops", "hops"),
+    "wsp": Algorithm("wsp", "the widest route, and then the fewest hops", "width"),
+    "swp": Algorithm("swp", "the fewest hops, and then the widest route", "hops"),
+    "ksp-ff": _ksp("the first candidate that fits, and its lowest wavelength"),
+    "ksp-mu": _ksp("the first candidate that fits, and the wavelength most used in the network"),
+    "ksp-lu": _ksp("the first candidate that fits, and the wavelength least used in the network"),
+    "ksp-bf": _ksp("the first candidate that fits, and its wavelength with the fewest free slots"),
+    "ksp-rf": _ksp("the first candidate that fits, and a wavelength at random"),
+    "ff-ksp": _ksp("the lowest wavelength that fits on any candidate"),
+    "least-loaded": _ksp("the candidate on which most wavelengths fit, and the lowest of those"),
+    "shadow": Algorithm("shadow", "the route that displaces the least future traffic", "price"),
 }
+
+
+def algorithm_help() -> str:
+    return f"{', '.join(ALGORITHMS)} or file.py:name"
+
+
+def parameter_help() -> str:
+    """Each parameter with its default, after the algorithms that take it."""
+    takers: dict[str, list[str]] = {}
+    for name, algorithm in ALGORITHMS.items():
+        listed = (f"{key} ({p.help}) [{p.default}]" for key, p in algorithm.parameters.items())
+        takers.setdefault(", ".join(listed), []).append(name)
+    return "; ".join(f"for {', '.join(names)}: {keys}" for keys, names in takers.items() if keys)

@@ -1,6 +1,11 @@
-"""What every routing algorithm is given, and what it answers."""
+"""What every routing algorithm is given, and what it answers.
 
-from typing import NamedTuple, Protocol
+A built-in algorithm is a *policy*: a named tuple of its tables, whose methods are compiled. It
+needs only `choose`. For any method of `Stateful` or `Explained` that it lacks, it gets theirs.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +13,13 @@ from numpy.typing import NDArray
 from emulator.compiled.jit import compile_method
 from emulator.compiled.lanes import ALL_LANES, LANES, aligned_zeros
 from emulator.network.state import Network
+from emulator.network.topology import Topology
+
+Routes = Sequence[tuple[int, ...]]  # paths, as nodes
+Fibres = Sequence[int] | NDArray[np.integer[Any]]
+Figures = dict[str, float]
+Arrays = list[NDArray[Any]]
+Answered = TypeVar("Answered")
 
 # An algorithm's verdict. If it turned a route down, its choice still describes that route.
 ROUTED = 0
@@ -21,6 +33,24 @@ class Choice(NamedTuple):
     wavelength: int
     hops: int  # the route is `search.fibres[:hops]`
     score: float  # what the algorithm ranks routes by
+
+
+class Limits(NamedTuple):
+    """The most that an algorithm allows one request's route."""
+
+    hops: int | None = None
+    score: float | None = None
+
+
+class Context(NamedTuple):
+    """What an algorithm's `build` is given. The network is empty, and all its links are up."""
+
+    name: str  # in the catalogue, for a file that serves several
+    network: Network
+    topology: Topology
+    params: Mapping[str, Any]
+    routes: Routes | None
+    seed: int
 
 
 class Search(NamedTuple):
@@ -65,22 +95,57 @@ def allowed_wavelengths(search: Search, wavelengths: int) -> NDArray[np.int64]:
 
 
 class Policy(Protocol):
-    """A built-in algorithm: a named tuple of its tables, whose methods are compiled.
-
-    One that costs links also has `terms(network, pool, wavelength, slots)`, which Python calls
-    for the named figures behind a link's cost.
-    """
-
     def choose(
         self, network: Network, search: Search, source: int, target: int, slots: int
     ) -> Choice:
-        """Pick a route on an allowed wavelength. Asking again gives the same answer."""
+        """Pick a route on an allowed wavelength. Asking again gives the same answer.
+
+        A link that is not on offer shows no free slots, and `network.distance` goes round it.
+        """
 
 
-class Learner(Policy, Protocol):
-    def observe(self, network: Network, source: int, target: int, slots: int) -> None:
-        """Learn from an arrival. Called once for each request, before `choose`."""
+class Stateful(Policy, Protocol):
+    """For a policy that remembers. All but `memory` are compiled."""
+
+    def memory(self) -> Arrays:
+        """The arrays that the other three write. With none, they may never be called."""
+        return []
+
+    def prepare(self, time: float, holding: float) -> None:
+        """Called before each routing. An unknown holding time is infinite."""
+
+    def learn(self, network: Network, source: int, target: int, slots: int) -> None:
+        """Called after `prepare`, but only once for each request."""
+
+    def track(
+        self, network: Network, fibres: NDArray[np.uint32], wavelength: int, slots: int, end: float
+    ) -> None:
+        """Note a route taken until `end`, or given back: the same again with negative slots."""
+
+
+class Explained(Protocol):
+    """What the debugger shows of a policy. These are plain Python."""
+
+    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> Figures:
+        """The figures behind one link's part in a score."""
+        return {}
+
+    def ranking(
+        self, network: Network, pools: NDArray[np.int64], wavelength: int, slots: int
+    ) -> Figures:
+        """The figures that a route is ranked by, besides its score."""
+        return {}
+
+    def limits(self, network: Network, source: int, target: int, slots: int) -> Limits:
+        return Limits()
+
+
+def method_of(policy: Policy, default: Callable[..., Answered]) -> Callable[..., Answered]:
+    """The policy's own version of a protocol's method, or else the protocol's."""
+    return getattr(type(policy), default.__name__, default)
 
 
 compile_method(Policy.choose)
-compile_method(Learner.observe)
+compile_method(Stateful.prepare)
+compile_method(Stateful.learn)
+compile_method(Stateful.track)

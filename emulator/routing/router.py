@@ -1,53 +1,143 @@
-"""An algorithm as Python code calls it, one request at a time."""
+"""An algorithm as Python code calls it, one request at a time.
 
+For each routing, the engine calls `observe` once and then `choose`, again after each wavelength
+that it strikes off. Only `observe` and `track` may change what a router remembers.
+"""
+
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from emulator.compiled.jit import kernel, specialise
 from emulator.compiled.lanes import ALL_LANES, LANES
 from emulator.network.state import Network
 from emulator.routing.blocking import block_reason
-from emulator.routing.policy import Learner, Policy, Search, build_search
+from emulator.routing.policy import (
+    ROUTED,
+    Arrays,
+    Explained,
+    Fibres,
+    Figures,
+    Limits,
+    Policy,
+    Search,
+    Stateful,
+    build_search,
+    method_of,
+)
 
 Answer = tuple[int, int, int, float]
 """A Choice as a plain tuple, which is far quicker to hand back to Python."""
 
 
-class Router(Protocol):
-    network: Network
-    search: Search
+class Router(ABC):
+    tracks_routes = False  # whether it needs `track`
+    largest = 0  # the size that equal admission tries, or 0
 
-    def observe(self, source: int, target: int, slots: int) -> None: ...
-
-    def choose(self, source: int, target: int, slots: int) -> Answer: ...
-
-    def terms(self, pool: int, wavelength: int, slots: int) -> dict[str, float]:
-        """The named figures behind one link's part in a score, if the algorithm costs links."""
-
-
-class CompiledRouter:
-    def __init__(self, policy: Policy, network: Network) -> None:
-        self.policy = policy
+    def __init__(self, network: Network) -> None:
         self.network = network
         self.search = build_search(network)
+
+    def observe(  # noqa: B027
+        self,
+        source: int,
+        target: int,
+        slots: int,
+        time: float = 0.0,
+        holding: float = math.inf,
+        is_new: bool = True,
+    ) -> None:
+        """Meet the request that is about to be routed. It is learnt from only if it is new.
+
+        A retry, a backup and a restoration are not. `holding` is infinite if it is not known.
+        """
+
+    @abstractmethod
+    def choose(self, source: int, target: int, slots: int) -> Answer: ...
+
+    def admits(self, source: int, target: int, slots: int) -> bool:
+        """The test of equal admission. Ask before `choose`, whose route it would overwrite."""
+        return slots >= self.largest or self.choose(source, target, self.largest)[0] == ROUTED
+
+    def track(self, fibres: Fibres, wavelength: int, slots: int, end: float) -> None:  # noqa: B027
+        """Note a route taken until `end`, or given back: the same again with negative slots."""
+
+    def terms(self, pool: int, wavelength: int, slots: int) -> Figures:
+        """The figures behind one link's part in a score, if the algorithm costs links."""
+        return {}
+
+    def ranking(self, fibres: Fibres, wavelength: int, slots: int) -> Figures:
+        """The figures that a route is ranked by, besides its score."""
+        return {}
+
+    def limits(self, source: int, target: int, slots: int) -> Limits:
+        return Limits()
+
+    def memory(self) -> Arrays:
+        """The arrays that hold all that a built-in algorithm remembers."""
+        return []
+
+    def snapshot(self) -> Self | None:
+        """A copy of a user's algorithm, if one can be made."""
+        return None
+
+
+class CompiledRouter(Router):
+    def __init__(self, policy: Policy, network: Network) -> None:
+        super().__init__(network)
+        self.policy = policy
+        self.tracks_routes = method_of(policy, Stateful.track) is not Stateful.track
+        self._remembers = bool(self.memory())
         self._choose = specialise(choose_with, policy, network, self.search, 0, 0, 0)
-        self._learns = hasattr(policy, "observe")
 
     @cached_property
     def _observe(self) -> Callable[..., None]:
-        return specialise(_observe, self.policy, self.network, 0, 0, 0)
+        return specialise(_observe, self.policy, self.network, 0, 0, 0, 0.0, 0.0, True)
 
-    def observe(self, source: int, target: int, slots: int) -> None:
-        if self._learns:
-            self._observe(self.policy, self.network, source, target, slots)
+    @cached_property
+    def _track(self) -> Callable[..., None]:
+        return specialise(_track, self.policy, self.network, self.search.fibres, 0, 0, 0.0)
+
+    def observe(
+        self,
+        source: int,
+        target: int,
+        slots: int,
+        time: float = 0.0,
+        holding: float = math.inf,
+        is_new: bool = True,
+    ) -> None:
+        if self._remembers:
+            self._observe(self.policy, self.network, source, target, slots, time, holding, is_new)
 
     def choose(self, source: int, target: int, slots: int) -> Answer:
         return self._choose(self.policy, self.network, self.search, source, target, slots)
 
-    def terms(self, pool: int, wavelength: int, slots: int) -> dict[str, float]:
-        terms = getattr(self.policy, "terms", None)
-        return terms(self.network, pool, wavelength, slots) if terms else {}
+    def track(self, fibres: Fibres, wavelength: int, slots: int, end: float) -> None:
+        if self.tracks_routes:
+            route = np.array(fibres, np.uint32)
+            self._track(self.policy, self.network, route, wavelength, slots, end)
+
+    def terms(self, pool: int, wavelength: int, slots: int) -> Figures:
+        terms = method_of(self.policy, Explained.terms)
+        return terms(self.policy, self.network, pool, wavelength, slots)
+
+    def ranking(self, fibres: Fibres, wavelength: int, slots: int) -> Figures:
+        pools = np.array(fibres, np.int64) >> self.network.pool_shift
+        ranking = method_of(self.policy, Explained.ranking)
+        return ranking(self.policy, self.network, pools, wavelength, slots)
+
+    def limits(self, source: int, target: int, slots: int) -> Limits:
+        limits = method_of(self.policy, Explained.limits)
+        return limits(self.policy, self.network, source, target, slots)
+
+    def memory(self) -> Arrays:
+        return method_of(self.policy, Stateful.memory)(self.policy)
 
 
 def strike_off(search: Search, wavelength: int) -> None:
@@ -67,8 +157,31 @@ def choose_with(
 
 
 @kernel
-def _observe(policy: Learner, network: Network, source: int, target: int, slots: int) -> None:
-    policy.observe(network, source, target, slots)
+def _observe(
+    policy: Stateful,
+    network: Network,
+    source: int,
+    target: int,
+    slots: int,
+    time: float,
+    holding: float,
+    is_new: bool,
+) -> None:
+    policy.prepare(time, holding)
+    if is_new:
+        policy.learn(network, source, target, slots)
+
+
+@kernel
+def _track(
+    policy: Stateful,
+    network: Network,
+    fibres: NDArray[np.uint32],
+    wavelength: int,
+    slots: int,
+    end: float,
+) -> None:
+    policy.track(network, fibres, wavelength, slots, end)
 
 
 @kernel

@@ -1,16 +1,18 @@
 """Resolves the algorithm, its parameters and its routes."""
 
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from emulator.checks import Number, Whole, checked
+from emulator.checks import checked
 from emulator.errors import InputError, unknown
 from emulator.formats.text.options import ReadOptions
 from emulator.network.state import Network
 from emulator.network.topology import Topology
-from emulator.routing.catalogue import ALGORITHMS, Algorithm, Context, Parameter, Routes
-from emulator.routing.policy import Policy
+from emulator.routing.catalogue import ALGORITHMS, Algorithm, Parameter
+from emulator.routing.policy import Context, Policy, Routes
 from emulator.routing.router import CompiledRouter, Router
+from emulator.scenario.declaration import strict
 from emulator.scenario.scripts import SCRIPT, run_script
 from emulator.scenario.settings import Scenario
 
@@ -26,18 +28,29 @@ class Routing(NamedTuple):
     params: dict[str, Any]
     routes: Routes | None
     user_code: "UserCode | None"
+    seed: int
+    largest: int = 0  # the size that must fit for any request to be admitted, or 0
+
+    def context(self, network: Network, topology: Topology) -> Context:
+        return Context(self.name, network, topology, self.params, self.routes, self.seed)
 
     def policy(self, network: Network, topology: Topology) -> Policy:
-        assert self.algorithm.build, "a user's algorithm is not compiled"
-        return self.algorithm.build(Context(network, topology, self.params, self.routes))
+        assert self.algorithm.module, "a user's algorithm is not compiled"
+        module = import_module(f"emulator.routing.algorithms.{self.algorithm.module}")
+        policy: Policy = module.build(self.context(network, topology))
+        return policy
 
     def router(self, network: Network, topology: Topology) -> Router:
+        router: Router
         if self.user_code is None:
-            return CompiledRouter(self.policy(network, topology), network)
-        from emulator.routing.user.routers import CostRouter, RouteRouter
+            router = CompiledRouter(self.policy(network, topology), network)
+        else:
+            from emulator.routing.user.routers import CostRouter, RouteRouter
 
-        kind = CostRouter if self.user_code.is_link_cost else RouteRouter
-        return kind(self.user_code, self.params, network, topology)
+            kind = CostRouter if self.user_code.is_link_cost else RouteRouter
+            router = kind(self.user_code, self.params, network, topology)
+        router.largest = self.largest
+        return router
 
 
 def split_file_and_name(algorithm: object) -> tuple[Path | None, str]:
@@ -56,7 +69,8 @@ def resolve_routing(
     if user_code:
         name = user_code.name
         parameters = {key: _like(default) for key, default in user_code.defaults.items()}
-        algorithm = Algorithm(None, "cost" if user_code.is_link_cost else "hops", parameters)
+        score = "cost" if user_code.is_link_cost else "hops"
+        algorithm = Algorithm(None, "", score, parameters, is_ranked=user_code.is_link_cost)
     else:
         name = str(scenario.algorithm)
         if name.lower().endswith(".py"):
@@ -65,8 +79,10 @@ def resolve_routing(
             raise InputError("algorithm", unknown("algorithm", name, ALGORITHMS))
         algorithm = ALGORITHMS[name]
     params = _params(scenario, name, algorithm, notices)
-    if algorithm.takes_routes and params["weight"] == "km" and scenario.routes is None:
-        topology.require_lengths("params.weight", "ranking paths by km")
+    if algorithm.takes_routes and scenario.routes is None:
+        for key in ("weight", "ties"):
+            if params[key] == "km":
+                topology.require_lengths(f"params.{key}", "ranking paths by km")
     routes = None
     if scenario.routes is not None:
         routes = _routes(scenario.routes, topology, options)
@@ -81,7 +97,7 @@ def resolve_routing(
             notices.append(
                 f"{unserved} of {pairs} ordered pairs have no route, and will be blocked."
             )
-    return Routing(name, algorithm, params, routes, user_code)
+    return Routing(name, algorithm, params, routes, user_code, scenario.seed)
 
 
 def _user_code(algorithm: object) -> "UserCode | None":
@@ -101,7 +117,7 @@ def _user_code(algorithm: object) -> "UserCode | None":
 
 def _like(default: object) -> Parameter:
     """A user's parameter takes the type of its default, since a flag gives only text."""
-    kinds = {bool: bool, int: Whole | Number, float: Number, str: str}
+    kinds = {bool: bool, int: int | float, float: float, str: str}
     return Parameter(kinds.get(type(default), Any), default)
 
 
@@ -117,7 +133,7 @@ def _params(
         place = f"params.{given}"
         if key not in known:
             raise InputError(place, unknown("parameter", given, algorithm.parameters or known))
-        value = checked(known[key].kind, value, place)
+        value = checked(strict(known[key].kind, known[key].limits), value, place)
         if key in params:
             params[key] = value
         else:

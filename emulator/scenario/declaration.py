@@ -49,7 +49,7 @@ class Setting:
 
         if self.kind is Any or value is self.default:
             return value
-        return checked(_strict(self.kind, self.limits), value, self.name)
+        return checked(strict(self.kind, self.limits), value, self.name)
 
 
 def setting(
@@ -104,7 +104,7 @@ def declared(cls: Settings) -> Settings:
     return cls
 
 
-def _strict(kind: Any, limits: Mapping[str, Any]) -> Any:
+def strict(kind: Any, limits: Mapping[str, Any]) -> Any:
     """The type with its numbers finite, within the limits, and not truth values."""
     from pydantic import Field
 
@@ -114,7 +114,7 @@ def _strict(kind: Any, limits: Mapping[str, Any]) -> Any:
         return Annotated[Whole if kind is int else Number, Field(**limits)]
     origin, parts = typing.get_origin(kind), typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
-        return functools.reduce(operator.or_, (_strict(part, limits) for part in parts))
+        return functools.reduce(operator.or_, (strict(part, limits) for part in parts))
     if origin is Mapping:
-        return origin[parts[0], _strict(parts[1], limits)]
+        return origin[parts[0], strict(parts[1], limits)]
     return kind

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from emulator.limits import MAX_REQUESTS, MAX_SLOTS, MAX_WAVELENGTHS
+from emulator.routing.catalogue import algorithm_help, parameter_help
 from emulator.scenario.declaration import declared, setting, settings_of
 
 # These take many forms, and most need the topology, so they are checked when a run resolves them.
@@ -60,14 +61,15 @@ class Scenario:
     slots: int = _network(16, "T", "time slots in a frame", ge=1, le=MAX_SLOTS, fast=True)
     simplex: bool = _network(False, "", "a request takes its own direction only", fast=True)
 
-    algorithm: AlgorithmSource = _routing(
-        "otga", "NAME",
-        "otga, otga-literal, otga-pack, asp, wsp, swp, ksp-ff, shadow or file.py:name", fast=True)
+    algorithm: AlgorithmSource = _routing("otga", "NAME", algorithm_help(), fast=True)
     params: Mapping[str, Any] = _routing(
-        {}, "KEY=VALUE", "a, b or epsilon for OTGA [4, 2, 2]; k or weight for ksp-ff [5, hops]",
-        flag="--param", fast=True)
+        {}, "KEY=VALUE", parameter_help(), flag="--param", fast=True)
     routes: RouteSource = _routing(
-        None, "FILE", "candidate paths for ksp-ff, as a JSON list", is_file=True, fast=True)
+        None, "FILE", "candidate paths in place of the k shortest, as a JSON list", is_file=True,
+        fast=True)
+    admission: Literal["any", "equal"] = _routing(
+        "any", "RULE", "any, or equal to admit a request only if the largest size would fit too",
+        fast=True)
 
     load: float = _traffic(
         200.0, "ERLANG", "offered load", gt=0, le=_HUGE, unit="Erlang", fast=True)

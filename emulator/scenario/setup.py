@@ -97,6 +97,8 @@ def resolve(scenario: Scenario) -> Setup:
     routing = resolve_routing(scenario, topology, options, notices)
     delays = resolve_delays(scenario, topology)
     workload = resolve_workload(scenario, topology, whole, options, notices)
+    if scenario.admission == "equal":
+        routing = routing._replace(largest=workload.largest)
     setup = Setup(scenario, topology, routing, workload, delays, tuple(notices))
     if scenario.engine == "fast" and (obstacle := setup.obstacle_to_fast_engine()):
         raise InputError(

@@ -32,6 +32,7 @@ class Workload(NamedTuple):
     blocks: Callable[[], Iterator[Block]]  # starts again from the first request on each call
     total: int  # warm-up included
     warmup: int
+    largest: int  # size
     generated: PoissonTraffic | None = None
     has_pins: bool = False
 
@@ -52,7 +53,8 @@ def resolve_workload(
                 f"through, this one can expect {traffic.load_reached():.1%} of its load. Blocking "
                 "will tend to be too low, and its interval too narrow."
             )
-        return Workload(traffic.blocks, traffic.warmup + traffic.requests, traffic.warmup, traffic)
+        total = traffic.warmup + traffic.requests
+        return Workload(traffic.blocks, total, traffic.warmup, max(traffic.sizes), traffic)
 
     usual = Scenario()
     unused = [key for key in GENERATOR_SETTINGS if getattr(scenario, key) != getattr(usual, key)]
@@ -70,14 +72,17 @@ def resolve_workload(
         return _listed(scenario.trace, checker)
 
     # Read it through once, so that a fault in the last line stops the run before it starts.
-    total = warmup = pins = 0
+    total = warmup = largest = pins = 0
     for request in requests():
         total += 1
         warmup += bool(request.warmup)
+        largest = max(largest, int(request.slots))
         pins += request.pin is not None
         if request.pin and request.pin.reverse is not None and scenario.simplex:
             raise InputError(f"trace, request {total - 1}", "a simplex pin has no reverse slots")
-    return Workload(lambda: in_blocks(requests(), topology), total, warmup, has_pins=pins > 0)
+    return Workload(
+        lambda: in_blocks(requests(), topology), total, warmup, largest, has_pins=pins > 0
+    )
 
 
 def _listed(entries: object, checker: RequestChecker) -> Iterator[Request]:

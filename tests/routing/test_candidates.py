@@ -6,9 +6,8 @@ import networkx as nx
 import pytest
 
 from emulator import Emulation, Request, Scenario, run
-from emulator.routing.algorithms.ksp_ff import KspFf
 from emulator.routing.router import CompiledRouter
-from emulator.routing.search.candidates import HEADER, shortest_candidates
+from emulator.routing.search.candidates import shortest_candidates
 from emulator.scenario.setup import resolve
 
 # Two rings and a tail, joined at single nodes: detours lead nowhere, and pairs run out of paths.
@@ -20,27 +19,24 @@ DEAD_ENDS = [
 
 def stored_paths(network, store, source, target):
     entry = store.entry[source, target]
-    at, paths = entry + HEADER, []
-    for _ in range(store.paths[entry]):
-        fibres = store.paths[at + 1 : at + 1 + store.paths[at]]
-        paths.append([source, *network.head[fibres].tolist()])
-        at += 1 + len(fibres)
-    return paths
+    starts = store.paths[entry + 2 : entry + 3 + store.paths[entry]]
+    return [[source, *network.head[store.paths[a:b]].tolist()] for a, b in pairwise(starts)]
 
 
 @pytest.mark.parametrize("room", [2**20, 100], ids=["roomy", "forgetful"])
 @pytest.mark.parametrize("weight", ["hops", "km"])
 @pytest.mark.parametrize("topology", ["nsfnet22", "grid:3x4", pytest.param(DEAD_ENDS, id="ends")])
 def test_candidates_are_the_k_shortest_in_node_order(topology, weight, room):
-    setup = resolve(Scenario(topology=topology))
+    setup = resolve(Scenario(topology=topology, algorithm="ksp-ff"))
     lengths = [1 if weight == "hops" else round(link.length_km) for link in setup.topology.links]
     graph = nx.Graph()
     for link, length in zip(setup.topology.links, lengths, strict=True):
         graph.add_edge(link.a, link.b, length=length)
     network = setup.empty_network()
+    policy = setup.routing.policy(network, setup.topology)
     network.free[:] = 0  # so that every candidate is needed
     store = shortest_candidates(network, 12, lengths, room)
-    router = CompiledRouter(KspFf(store), network)
+    router = CompiledRouter(policy._replace(candidates=store), network)
     for source, target in permutations(graph, 2):
         router.choose(source, target, 1)
         every = nx.all_simple_paths(graph, source, target)

@@ -1,1 +1,1 @@
-"""The built-in algorithms, one a file."""
+"""The built-in algorithms. Each file defines `build`, and is named in the catalogue."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from emulator.network.state import Network
-from emulator.routing.policy import Choice, Search
+from emulator.routing.policy import Choice, Context, Search
 from emulator.routing.search.shortest import shortest_of_all
 
 
@@ -14,3 +14,7 @@ class Asp(NamedTuple):
         self, network: Network, search: Search, source: int, target: int, slots: int
     ) -> Choice:
         return shortest_of_all(network, search, search.allowed, source, target, slots)
+
+
+def build(context: Context) -> Asp:
+    return Asp()

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import compile_method
 from emulator.compiled.lanes import Lanes, at_least, load, spread, where
 from emulator.network.state import Network
-from emulator.routing.policy import TOO_LONG, Choice, Search
+from emulator.routing.policy import TOO_LONG, Choice, Context, Figures, Limits, Search
 from emulator.routing.search.cheapest import cheapest, cost_of
 
 # The three ways to read Eq. (6).
 DIVIDED = 0
 LITERAL = 1
 PACKED = 2
+_READINGS = {"otga": DIVIDED, "otga-literal": LITERAL, "otga-pack": PACKED}
 
 
 class Otga(NamedTuple):
@@ -61,14 +61,17 @@ class Otga(NamedTuple):
         choice = cheapest(self, network, search, source, target, slots, floor)
 
         # Steps 7 and 8: admit it only within D + ε hops.
-        if choice.hops > self.hop_limit(network, source, target):
+        if choice.hops > network.distance[source, target] + self.epsilon:
             return Choice(TOO_LONG, choice.wavelength, choice.hops, choice.score)
         return choice
 
-    def hop_limit(self, network: Network, source: int, target: int) -> int:
-        return int(network.distance[source, target]) + self.epsilon
+    def limits(self, network: Network, source: int, target: int, slots: int) -> Limits:
+        return Limits(hops=int(network.distance[source, target]) + self.epsilon)
 
-    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> dict[str, float]:
+    def hop_limit(self, network: Network, source: int, target: int) -> int | None:
+        return self.limits(network, source, target, 0).hops
+
+    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> Figures:
         return {
             "load": int(network.used[pool]) / (network.wavelengths * network.slots),
             "residual": int(network.free[pool, wavelength]) / network.slots,
@@ -76,11 +79,10 @@ class Otga(NamedTuple):
         }
 
 
-compile_method(Otga.hop_limit)
-
-
-def build_otga(network: Network, reading: int, a: float, b: float, epsilon: int) -> Otga:
+def build(context: Context) -> Otga:
+    network, params = context.network, context.params
+    a, b = float(params["a"]), float(params["b"])
     link_slots = network.wavelengths * network.slots  # Eq. (1)
     load = np.arange(link_slots + 1) / link_slots  # Eqs. (2) and (3)
     step = np.expm1(math.log(a) * load[: network.slots + 1])
-    return Otga(reading, float(b), epsilon, float(a) ** load, step)
+    return Otga(_READINGS[context.name], b, params["epsilon"], a**load, step)

@@ -38,7 +38,16 @@ from emulator.routing.algorithms.shadow_learning import (
     learn,
     skew,
 )
-from emulator.routing.policy import DECLINED, ROUTED, Choice, Search
+from emulator.routing.policy import (
+    DECLINED,
+    ROUTED,
+    Arrays,
+    Choice,
+    Context,
+    Figures,
+    Limits,
+    Search,
+)
 from emulator.routing.search.cheapest import cheapest
 
 _PRESSURE = 0.88  # below 1, so that no price is negative
@@ -75,7 +84,10 @@ class Shadow(NamedTuple):
     height: NDArray[np.float64]  # [0, wavelength]: from −½ at the lowest to ½ at the highest
     quotes: _Quotes
 
-    def observe(self, network: Network, source: int, target: int, slots: int) -> None:
+    def memory(self) -> Arrays:
+        return [*self.demand, *self.links]
+
+    def learn(self, network: Network, source: int, target: int, slots: int) -> None:
         learn(self.demand, self.links, network, source, target, slots)
 
     def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
@@ -98,11 +110,15 @@ class Shadow(NamedTuple):
             return Choice(DECLINED, choice.wavelength, choice.hops, choice.score)
         return choice
 
-    def limit(self, network: Network, source: int, target: int, slots: int) -> float:
-        """The most that this request may cost."""
-        return _worth(self.demand.means, int(network.distance[source, target]), slots)
+    def limits(self, network: Network, source: int, target: int, slots: int) -> Limits:
+        return Limits(score=_worth(self.demand.means, int(network.distance[source, target]), slots))
 
-    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> dict[str, float]:
+    observe = learn
+
+    def limit(self, network: Network, source: int, target: int, slots: int) -> float | None:
+        return self.limits(network, source, target, slots).score
+
+    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> Figures:
         own, onward, tilt, cost = _explain(self, network, pool, wavelength, slots)
         link = {"fill": float(self.links.fill[pool]), "slot price": float(self.quotes.prices[pool])}
         parts = {"own": own, "onward": onward, "tilt": tilt} if cost < math.inf else {}
@@ -125,7 +141,8 @@ class _CostsOnDemand(NamedTuple):
         return load(quotes.costs, pool, 0)
 
 
-def build_shadow(network: Network) -> Shadow:
+def build(context: Context) -> Shadow:
+    network = context.network
     columns = network.bands * LANES
     height = (np.arange(columns)[np.newaxis] + 0.5) / network.wavelengths - 0.5
     pools = len(network.used)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, signed
-from emulator.network.state import Network
+from emulator.network.state import UNREACHABLE, Network
 
 PARTNERS = 6  # of a link; a fixed number, so that a hub does not cost its degree squared
 
@@ -53,6 +53,7 @@ class Links(NamedTuple):
     """By pool. Sums fade, and are over the shortest paths of the requests seen."""
 
     lit: Floats  # wavelengths
+    is_down: NDArray[np.bool_]  # at the latest review
     mean_used: Floats  # slots
     fill: Floats  # the mean share of its room that is taken, or left in useless scraps
     offered: Floats  # Σ β
@@ -78,6 +79,7 @@ def build_links(network: Network) -> Links:
     pools = len(network.used)
     return Links(
         lit=np.count_nonzero(network.free, axis=1).astype(np.float64),
+        is_down=np.zeros(pools, np.bool_),
         mean_used=np.zeros(pools),
         fill=np.zeros(pools),
         offered=np.zeros(pools),
@@ -111,6 +113,8 @@ def freedom(network: Network) -> float:
 def learn(
     demand: Demand, links: Links, network: Network, source: int, target: int, slots: int
 ) -> None:
+    if network.distance[source, target] == UNREACHABLE:
+        return
     demand.seen[0] += 1
     seen = demand.seen[0]
     step = max(1 / seen, 1 / (_MEMORY * _REVIEW_EVERY))
@@ -147,12 +151,13 @@ def _review_sizes(demand: Demand, frame: int) -> None:
 
 @inline
 def _cheapest_step(links: Links, network: Network, node: int, target: int) -> int:
-    """The fibre with the lowest price, among those that lead nearer to the target."""
+    """The cheapest fibre that leads nearer to the target. Every price is below 1."""
     best, least = 0, math.inf
     for port in range(network.first_port[node], network.first_port[node + 1]):
         fibre = signed(network.fibre_out[port])
         nearer = network.distance[target, network.neighbour[port]] < network.distance[target, node]
-        price = links.price[fibre >> network.pool_shift] if nearer else math.inf
+        pool = fibre >> network.pool_shift
+        price = links.price[pool] + links.is_down[pool] if nearer else math.inf
         if price < least:
             best, least = fibre, price
     return best
@@ -200,11 +205,15 @@ def _review_links(demand: Demand, links: Links, network: Network, step: float) -
     pools = len(links.price)
     mean_fill = 0.0
     for pool in range(pools):
-        room = 0.0
+        room, free = 0.0, 0
         for wavelength in range(network.wavelengths):
             room += demand.usable[network.free[pool, wavelength]]
-        links.fill[pool] += step * (1 - room / links.lit[pool] - links.fill[pool])
-        links.mean_used[pool] += step * (network.used[pool] - links.mean_used[pool])
+            free += network.free[pool, wavelength]
+        # A link that is down only looks full, and must not be dear once it is repaired.
+        links.is_down[pool] = free + network.used[pool] < links.lit[pool] * network.slots
+        if not links.is_down[pool]:
+            links.fill[pool] += step * (1 - room / links.lit[pool] - links.fill[pool])
+            links.mean_used[pool] += step * (network.used[pool] - links.mean_used[pool])
         mean_fill += links.fill[pool] / pools
 
     per_wavelength = network.slots * demand.means[SIZE] / demand.means[SIZE_SQUARED]

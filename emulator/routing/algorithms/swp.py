@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from emulator.network.state import Network
-from emulator.routing.policy import DECLINED, NO_ROUTE, ROUTED, Choice, Search
+from emulator.routing.policy import DECLINED, NO_ROUTE, ROUTED, Choice, Context, Figures, Search
 from emulator.routing.search.shortest import shortest, width
 
 
@@ -28,3 +31,12 @@ class Swp(NamedTuple):
         if 0 < reached < slots:
             return Choice(DECLINED, best.wavelength, best.hops, best.score)
         return best
+
+    def ranking(
+        self, network: Network, pools: NDArray[np.int64], wavelength: int, slots: int
+    ) -> Figures:
+        return {"width": network.free[pools, wavelength].min()}
+
+
+def build(context: Context) -> Swp:
+    return Swp()

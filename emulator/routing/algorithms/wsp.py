@@ -9,7 +9,7 @@ from emulator.compiled.counts import most, store_counts
 from emulator.compiled.jit import signed
 from emulator.compiled.lanes import LANES, aligned_zeros, at_least
 from emulator.network.state import Network
-from emulator.routing.policy import NO_ROUTE, ROUTED, Choice, Search
+from emulator.routing.policy import NO_ROUTE, ROUTED, Choice, Context, Figures, Search
 from emulator.routing.search.shortest import shortest_of_all
 from emulator.routing.search.widest import Widths, build_widths, widest
 
@@ -38,7 +38,13 @@ class Wsp(NamedTuple):
         verdict = ROUTED if width >= slots else NO_ROUTE
         return Choice(verdict, route.wavelength, route.hops, float(width))
 
+    def ranking(
+        self, network: Network, pools: NDArray[np.int64], wavelength: int, slots: int
+    ) -> Figures:
+        return {"hops": len(pools)}
 
-def build_wsp(network: Network) -> Wsp:
+
+def build(context: Context) -> Wsp:
+    network = context.network
     limits = aligned_zeros(1, network.bands * LANES, np.int16)
     return Wsp(build_widths(network), limits, np.zeros(network.bands, np.int64))

@@ -1,75 +1,115 @@
-"""Each pair's candidate paths: those that the user listed, or the k shortest when first needed."""
+"""Each pair's candidate paths: those that the user listed, or the k shortest when first needed.
 
+They are paths of the whole network, whichever links are down.
+"""
+
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline
+from emulator.compiled.jit import inline, signed
+from emulator.compiled.lanes import ALL_LANES, at_least
 from emulator.network.state import Network
+from emulator.routing.policy import Context, Routes
 from emulator.routing.search.k_shortest import PathFinder, build_path_finder, k_shortest
+from emulator.routing.search.path_lengths import link_lengths
 
-# A pair's entry in `paths` is its number of paths, whether that is all of them, and then each
-# path as its hops followed by its fibres.
-HEADER = 2
+# A pair's entry in `paths` is its number of paths, whether that is all of them, where each path's
+# fibres start and where the last one's end, and then the fibres.
+_COUNT, _IS_WHOLE, _STARTS = range(3)
 
 
 class Candidates(NamedTuple):
     k: int  # 0 if the user listed the paths, so that none is to be found
-    entry: NDArray[np.uint32]  # [source, target]: where its entry starts; 0 if it has none yet
+    entry: NDArray[np.uint32]  # [source, target]: where its entry starts; at first 0, an empty one
     paths: NDArray[np.uint32]
     filled: NDArray[np.int64]  # one number: how much of `paths` is in use
     finder: PathFinder
 
 
-def _allocate(network: Network, k: int, paths: NDArray[np.uint32], length: list[int]) -> Candidates:
-    entry = np.zeros(network.distance.shape, np.uint32)
-    return Candidates(k, entry, paths, np.ones(1, np.int64), build_path_finder(network, k, length))
+def build_candidates(context: Context) -> Candidates:
+    """The context's routes, or else those that its parameters `k`, `weight` and `ties` ask for."""
+    network, topology, params = context.network, context.topology, context.params
+    if context.routes is not None:
+        return _listed_candidates(context, context.routes)
+    lengths = link_lengths(network, topology, params["weight"], params["ties"])
+    return shortest_candidates(network, params["k"], lengths)
 
 
 def shortest_candidates(
     network: Network, k: int, length: list[int], room: int = 2**25
 ) -> Candidates:
     """Paths are remembered in `room` words. When those fill, all are forgotten and found anew."""
-    largest_entry = HEADER + k * len(network.distance)
-    return _allocate(network, k, np.zeros(room + largest_entry + 1, np.uint32), length)
+    largest_entry = _STARTS + 1 + k * len(network.distance)
+    return _allocate(network, k, np.zeros(_STARTS + room + largest_entry, np.uint32), length)
 
 
-def listed_candidates(
-    network: Network, listed: dict[tuple[int, int], list[list[int]]]
-) -> Candidates:
-    """Exactly the given paths, as fibres, for each (source, target)."""
-    words = [0, 0, 1]  # a spare word, then the entry of the pairs that have no path
-    starts = {}
+def _listed_candidates(context: Context, routes: Routes) -> Candidates:
+    listed: dict[tuple[int, int], list[list[int]]] = {}
+    for path in routes:
+        fibres = [context.topology.fibres[hop] for hop in pairwise(path)]
+        listed.setdefault((path[0], path[-1]), []).append(fibres)
+    words, entries = [0, True], {}  # the entry of the pairs that have no path
     for pair, paths in listed.items():
-        starts[pair] = len(words)
-        words += [len(paths), 1]
-        for fibres in paths:
-            words += [len(fibres), *fibres]
-    candidates = _allocate(network, 0, np.array(words, np.uint32), [])
-    candidates.entry[:] = 1
-    for pair, start in starts.items():
-        candidates.entry[pair] = start
+        entries[pair] = len(words)
+        first = len(words) + _STARTS + len(paths) + 1
+        words += [len(paths), True, *np.cumsum([first, *map(len, paths)]).tolist()]
+        words += [fibre for fibres in paths for fibre in fibres]
+    candidates = _allocate(context.network, 0, np.array(words, np.uint32), [])
+    for pair, entry in entries.items():
+        candidates.entry[pair] = entry
     return candidates
 
 
+def _allocate(network: Network, k: int, paths: NDArray[np.uint32], length: list[int]) -> Candidates:
+    entry, filled = np.zeros(network.distance.shape, np.uint32), np.full(1, _STARTS, np.int64)
+    return Candidates(k, entry, paths, filled, build_path_finder(network, k, length))
+
+
 @inline
-def find_paths(store: Candidates, network: Network, source: int, target: int, wanted: int) -> None:
+def candidate(store: Candidates, network: Network, source: int, target: int, rank: int) -> slice:
+    """Where in `store.paths` a candidate's fibres are, until the next call. Ranks count from 0.
+
+    Past the pair's last candidate, the slice is empty.
+    """
+    paths = store.paths
+    while True:
+        entry = signed(store.entry[source, target])
+        if rank < paths[entry + _COUNT]:
+            return slice(paths[entry + _STARTS + rank], paths[entry + _STARTS + rank + 1])
+        if paths[entry + _IS_WHOLE]:
+            return slice(0, 0)
+        # Most requests fit on the shortest path, so the others wait until one does not.
+        _find_paths(store, network, source, target, store.k if rank else 1)
+
+
+@inline
+def fitting(network: Network, fibres: NDArray[np.uint32], band: int, slots: int) -> int:
+    """The mask of the band's wavelengths that have enough free slots on every link of a path."""
+    fits = ALL_LANES
+    for hop in range(len(fibres)):
+        fits &= at_least(network.free, fibres[hop] >> network.pool_shift, band, slots)
+    return fits
+
+
+@inline
+def _find_paths(store: Candidates, network: Network, source: int, target: int, wanted: int) -> None:
     """Write the pair's entry, with its `wanted` shortest paths."""
-    finder, nodes = store.finder, len(store.entry)
+    finder, paths, nodes = store.finder, store.paths, len(store.entry)
     count = k_shortest(finder, network, source, target, wanted)
-    if store.filled[0] + HEADER + store.k * nodes > len(store.paths):
+    if store.filled[0] + _STARTS + 1 + store.k * nodes > len(paths):
         for row in range(nodes):
             for column in range(nodes):
                 store.entry[row, column] = 0
-        store.filled[0] = 1
-    at = store.filled[0]
-    store.entry[source, target] = at
-    store.paths[at], store.paths[at + 1] = count, wanted == store.k or count < wanted
-    at += HEADER
+        store.filled[0] = _STARTS
+    entry = store.entry[source, target] = store.filled[0]
+    paths[entry + _COUNT], paths[entry + _IS_WHOLE] = count, wanted == store.k or count < wanted
+    at = entry + _STARTS + count + 1
     for rank in range(count):
-        store.paths[at] = finder.hops[rank]
+        paths[entry + _STARTS + rank] = at
         for hop in range(finder.hops[rank]):
-            store.paths[at + 1 + hop] = finder.found[rank, hop]
-        at += 1 + finder.hops[rank]
-    store.filled[0] = at
+            paths[at + hop] = finder.found[rank, hop]
+        at += finder.hops[rank]
+    paths[entry + _STARTS + count] = store.filled[0] = at

@@ -21,9 +21,8 @@ from emulator.routing.policy import (
     Choice,
     Search,
     allowed_wavelengths,
-    build_search,
 )
-from emulator.routing.router import Answer, choose_with
+from emulator.routing.router import Answer, Router, choose_with
 from emulator.routing.search.cheapest import cheapest
 from emulator.routing.user.code import UserCode
 from emulator.routing.user.copying import pack
@@ -32,20 +31,16 @@ from emulator.routing.user.view import Arrival, NetworkView
 _NOTHING: Answer = (DECLINED, 0, 0, math.inf)
 
 
-class _UserRouter:
+class _UserRouter(Router):
     def __init__(
         self, code: UserCode, params: Mapping[str, Any], network: Network, topology: Topology
     ) -> None:
-        self.network = network
-        self.search = build_search(network)
+        super().__init__(network)
         self.copied_bytes = 0  # the size of a snapshot's state
         self._code = code
         self._topology = topology
         self._view = NetworkView(network, self.search, topology)
         self._function = code.start(params)
-
-    def observe(self, source: int, target: int, slots: int) -> None:
-        pass
 
     def snapshot(self) -> Self | None:
         """A copy to ask questions of, so that looking cannot change what the original learns.
@@ -87,9 +82,6 @@ class RouteRouter(_UserRouter):
             return _NOTHING
         self.search.fibres[: len(fibres)] = fibres
         return ROUTED, wavelength, len(fibres), float(len(fibres))
-
-    def terms(self, pool: int, wavelength: int, slots: int) -> dict[str, float]:
-        return {}
 
     def _checked(self, answer: Any, source: int, target: int, slots: int) -> tuple[list[int], int]:
         network, names = self.network, self._topology.nodes

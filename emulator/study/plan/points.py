@@ -79,8 +79,7 @@ def build_points(
         labels |= {axis.name: choice.label for axis, choice in chosen if axis.name not in labels}
         fluid = fluid_model(setup)
         fluid = fluids.setdefault(fluid, fluid)
-        build = setup.routing.algorithm.build
-        family = scenario.engine, getattr(build, "func", build)
+        family = scenario.engine, setup.routing.algorithm.module
         identity = digest_of([purpose, _essence(setup, settings, job)])
         _add(points, Point(labels, settings, identity, job, family, fluid))
     for notice in notices:
