@@ -39,7 +39,7 @@ class Engine(ABC):
         return Result(
             scenario=self.setup.settings(),
             partial=not self.finished,
-            **summarise(self.tally, self.network),
+            **summarise(self.tally, self.network, self.setup.workload.largest),
             **self._own_metrics(),
         )
 

@@ -59,12 +59,15 @@ def capacity(network: Network) -> int:
     return len(network.used) * network.wavelengths * network.slots
 
 
-def summarise(tally: Tally, network: Network) -> dict[str, Any]:
-    """The fields of a Result that come from the tally."""
+def summarise(tally: Tally, network: Network, largest_size: int) -> dict[str, Any]:
+    """The fields of a Result that come from the tally.
+
+    `largest_size` is the most that the traffic can ask for, though a script may ask for more.
+    """
     totals = tally.batches.sum(axis=0).tolist()
     accepted = int(tally.by_reason[Reason.ACCEPTED])
     by_size = {int(size): tally.by_size[size] for size in np.flatnonzero(tally.by_size.sum(axis=1))}
-    accepted_of_largest = by_size[max(by_size)][0] if by_size else 0
+    accepted_of_largest = tally.by_size[max([largest_size, *by_size]), 0]
     return {
         "requests": totals[OFFERED],
         "accepted": accepted,

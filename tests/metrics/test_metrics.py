@@ -1,58 +1,88 @@
-"""Each metric, worked out again from the records."""
+"""Each metric, worked out again from the log, and by hand where the log is not enough."""
 
 import json
 from collections import Counter
-from statistics import fmean
 
-import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
 
-from emulator import Emulation, Request, run
-from emulator.formats.topologies.loading import load_topology
+from emulator import Emulation, Pin, Request, run
 from emulator.metrics.intervals import mean_interval, ratio_interval
+from tests.support.networks import small_scenarios
+from tests.support.recount import Recount
+
+KINDS = {
+    "fast": {"engine": "fast"},
+    "ideal": {},
+    "limited": {"otsi_range": 1, "shared_banks": 2},
+    "signalled": {"signalling": True, "switching_time": 0.0003, "arrival_rate": 300},
+}
 
 
-@pytest.mark.parametrize("simplex", [False, True])
-def test_metrics_follow_their_definitions(simplex):
-    emulation = Emulation(requests=2000, warmup=300, load=600, simplex=simplex)
-    records = list(emulation)
-    result = emulation.result()
-    graph = nx.Graph([(str(link.a), str(link.b)) for link in load_topology("usnet24").links])
-    hops = dict(nx.all_pairs_shortest_path_length(graph))
-    assert [record.warmup for record in records] == [True] * 300 + [False] * 2000
-    offered = records[300:]
-    accepted = [record for record in offered if record.outcome == "accepted"]
-    blocked = [record for record in offered if record.outcome == "blocked"]
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=12, phases=[Phase.generate])
+@given(
+    scenario=small_scenarios(wavelengths=(2, 1), slots=6),
+    bandwidth=st.sampled_from(["1-2", "1-6", "1:600,2:200,6:1"]),
+    warmup=st.sampled_from([150, 7, 0]),
+    requests=st.sampled_from([510, 330, 25, 1]),
+)
+def test_every_metric_agrees_with_the_log(
+    kind, scenario, bandwidth, warmup, requests, tmp_path_factory
+):
+    log = tmp_path_factory.getbasetemp() / "recount.jsonl"
+    scenario = scenario.replace(bandwidth=bandwidth, warmup=warmup, requests=requests, log=log)
+    scenario = scenario.replace(**KINDS[kind])
+    result, recount = run(scenario), Recount(scenario, log)
+    assert len(recount.records) - warmup == len(recount.offered) == requests
 
-    def found_by(arrival):
-        earlier = [r for r in records[: arrival.id] if r.outcome == "accepted"]
-        active = [r for r in earlier if r.time + r.holding > arrival.time]
-        return sum(r.slots * hops[r.source][r.target] for r in active) / (43 * 256 * (1 + simplex))
-
-    def blocking_by(key):
-        counts, lost = Counter(map(key, offered)), Counter(map(key, blocked))
-        return {value: lost[value] / count for value, count in counts.items()}
-
-    sizes = Counter(record.slots for record in accepted)
-    revenue = sum(record.slots * record.holding for record in accepted)
-    expected = {
-        "requests": 2000,
-        "accepted": len(accepted),
-        "blocked": len(blocked),
-        "blocking_probability": len(blocked) / 2000,
-        "bandwidth_blocking_ratio": sum(r.slots for r in blocked) / sum(r.slots for r in offered),
-        "utilization": fmean(map(found_by, offered[249::250])),
-        "mean_accepted_slots": fmean(record.slots for record in accepted),
-        "fairness_ratio": {size: sizes[size] / sizes[16] for size in range(1, 17)},
-        "revenue": revenue,
-        "normalized_revenue": revenue / sum(record.slots * record.holding for record in offered),
-        "blocking_by_size": blocking_by(lambda record: record.slots),
-        "blocking_by_distance": blocking_by(lambda record: hops[record.source][record.target]),
-    }
-    for name, value in expected.items():
+    for name, value in recount.metrics(largest_size=2 if bandwidth == "1-2" else 6).items():
         assert getattr(result, name) == pytest.approx(value), name
-    assert +Counter(result.blocked_by_reason) == Counter(record.reason for record in blocked)
+    assert +Counter(result.blocked_by_reason) == Counter(r["reason"] for r in recount.blocked)
+    if kind != "fast":
+        for name, value in recount.delays().items():
+            assert result.hardware[name] == pytest.approx(value), name
+    if kind == "signalled":
+        assert result.setup_latency == pytest.approx(recount.setup_latency())
+    elif kind != "fast":
+        for node, figures in result.hardware["nodes"].items():
+            for name, value in recount.delay_lines_at(node).items():
+                assert figures[name] == pytest.approx(value), (node, name)
+
+
+def test_the_peaks_forget_the_warm_up_but_for_what_it_left_in_the_lines():
+    def peaks(*holding_times):
+        """Each warm-up stream enters the hub in slot 0, and passes a line of length 1."""
+        trace = [
+            Request(0, start, end, 1, holding, Pin([start, "hub", end], 0, [[0], [1]]), warmup=True)
+            for (start, end), holding in zip(["ab", "bc", "ca"], holding_times, strict=True)
+        ]
+        star = [(leaf, "hub") for leaf in "abcd"]
+        trace += [Request(5, "d", "hub", 1, 1), Request(7, "d", "hub", 1, 1)]
+        result = run(topology=star, wavelengths=1, slots=2, simplex=True, trace=trace)
+        hub = result.hardware["nodes"]["hub"]
+        return hub["peak_delayed_streams"], hub["peak_banks"], hub["mean_delayed_streams"]
+
+    assert peaks(1, 1, 1) == (0, 0, 0)
+    assert peaks(6, 1, 1) == (1, 1, 0.5)
+    assert peaks(9, 6, 1) == (2, 2, 1.5)
+
+
+@pytest.mark.parametrize("engine", ["emulator", "fast"])
+def test_fairness_is_against_the_largest_size_that_the_traffic_can_have(engine):
+    def fairness(seed):
+        return run(bandwidth="1:1000,4:100,16:1", requests=600, seed=seed, engine=engine)
+
+    drawn, undrawn = sorted(map(fairness, (1, 2)), key=lambda result: -len(result.fairness_ratio))
+    assert drawn.fairness_ratio[16] == 1
+    assert undrawn.fairness_ratio == {1: None, 4: None}
+
+    replay = Emulation(trace=[Request(1, 0, 1, 1, 1), Request(2, 0, 1, 3, 1)], engine=engine)
+    replay.step()
+    assert replay.result().fairness_ratio == {1: None}
+    assert replay.run().fairness_ratio == {1: 1, 3: 1}
 
 
 def test_an_empty_denominator_gives_null():
