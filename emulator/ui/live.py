@@ -1,5 +1,6 @@
-"""The live view of a run."""
+"""The live view of a run. It fits 80 × 24, and shows more in a larger window."""
 
+import time
 from itertools import zip_longest
 from typing import Self
 
@@ -10,14 +11,20 @@ from rich.text import Text
 from emulator.engine.base import Engine
 from emulator.metrics.result import capacity, ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
-from emulator.reasons import REASON_NAMES
+from emulator.reasons import REASON_NAMES, Reason
 from emulator.scenario.headline import headline
 from emulator.text import number, printable
 from emulator.ui.console import notices
 from emulator.ui.progress import Display
 
 _SECONDS_PER_FRAME = 0.25
-_WIDTH = 79
+_LONGEST_FRAME = 1.0
+_DRAWING_SHARE = 0.02  # of the run's time, at most
+_LABEL = 20  # columns
+_LEFT_COLUMN = 40
+_LEAST_LINK_BAR = 10
+_LONGEST_NAME = 16
+_TALL_TREND, _TALL_WINDOW = 6, 32  # rows
 
 
 class LiveView(Display):
@@ -31,6 +38,7 @@ class LiveView(Display):
         self._levels = "_.-=+*#@" if plain else "▁▂▃▄▅▆▇█"
         self._full, self._empty = "#." if plain else "━─"
         self._joint = ">" if engine.setup.scenario.simplex else "-"
+        self._lit_slots = engine.setup.empty_network().free.sum(axis=1)
 
     def __enter__(self) -> Self:
         self._live.start()
@@ -40,80 +48,123 @@ class LiveView(Display):
         self._live.stop()
 
     def draw(self) -> float:
+        started = time.process_time()
         self._live.update(self.frame(), refresh=True)
-        return _SECONDS_PER_FRAME
+        affordable = (time.process_time() - started) / _DRAWING_SHARE
+        return min(max(_SECONDS_PER_FRAME, affordable), _LONGEST_FRAME)
 
     def frame(self) -> Text:
-        engine = self.engine
-        active, effective = engine.occupancy
-        utilization = effective / capacity(engine.network)
-        average = ratio(engine.tally.samples[1], engine.tally.samples[0] * capacity(engine.network))
-        lines = [
-            Text(headline(engine.setup), "bold"),
-            Text(),
-            self._bar(self.share_done, _WIDTH - 5, "cyan") + f"{self.share_done:5.0%}",
-            Text(self.position + self.time_left.rjust(_WIDTH - len(self.position))),
-            Text(),
-            Text.assemble(
-                "Bandwidth blocking  ", (f"{number(self.blocking):<10}", "bold"), self._trend()
-            ),
-            Text.assemble(
-                "Utilization         ",
-                (f"{number(average):<10}", "bold"),
-                self._bar(utilization, 20, "green"),
-                f"  {utilization:.3f} now",
-            ),
-            Text.assemble("Active connections  ", (f"{active:,}", "bold")),
-            Text(),
-            Text(f"{'Blocks by reason':<40}Busiest links, by slots in use", "bold"),
-        ]
-        for reason, link in zip_longest(self._reasons(), self._busiest_links(), fillvalue=Text()):
-            lines.append(reason + link)
-        lines += [Text(), Text("Ctrl-C stops the run and prints the results so far.", "dim")]
+        # A full last column or row would make the terminal wrap or scroll.
+        width, height = (max(1, size - 1) for size in self._live.console.size)
+        top = [*self._progress(width), Text(), *self._figures(width, height), Text()]
+        foot = [Text(), Text("Ctrl-C stops the run and prints the results so far.", "dim")]
+        rows = max(2, height - len(top) - len(foot))
+        left = self._reasons()[:rows]
+        left += self._sizes(rows - len(left))
+        right = self._links(width - _LEFT_COLUMN, rows)
+        columns = zip_longest(left, right, fillvalue=Text())
+        lines = [*top, *(_fitted(one, _LEFT_COLUMN) + other for one, other in columns), *foot]
         for line in lines:
-            line.truncate(min(_WIDTH, self._live.console.width), overflow="ellipsis")
-        return Text("\n").join(lines)
+            line.rstrip()
+            line.truncate(width, overflow="ellipsis")
+        return Text("\n").join(lines[:height])
+
+    def _progress(self, width: int) -> list[Text]:
+        return [
+            Text(headline(self.engine.setup), "bold"),
+            Text(),
+            self._bar(self.share_done, width - 5, "cyan") + f"{self.share_done:5.0%}",
+            Text(self.position + self.time_left.rjust(width - len(self.position))),
+        ]
+
+    def _figures(self, width: int, height: int) -> list[Text]:
+        engine, margin = self.engine, _LABEL + 10
+        active, effective = engine.occupancy
+        samples, sampled = engine.tally.samples
+        utilization = effective / capacity(engine.network)
+        average = ratio(sampled, samples * capacity(engine.network))
+        graph = max(20, width - margin - 29)
+        *above, trend = self._trend(graph, _TALL_TREND if height >= _TALL_WINDOW else 1)
+        return [
+            *(Text(" " * margin) + row for row in above),
+            _labelled("Bandwidth blocking", number(self.blocking)) + trend,
+            _labelled("Utilization", number(average))
+            + self._bar(utilization, graph, "green")
+            + f"  {utilization:.3f} now",
+            _labelled("Active connections", f"{active:,}"),
+        ]
+
+    def _trend(self, width: int, height: int) -> list[Text]:
+        """Blocking in each equal stretch of the run so far, on a scale from 0."""
+        tally, levels = self.engine.tally, " " + self._levels
+        batches = tally.batches[: tally.batching[0]]
+        ratios = batches[:, BLOCKED_SLOTS] / batches[:, OFFERED_SLOTS]
+        if not ratios.any():
+            return [Text()] * height
+        steps = len(self._levels)
+        tops = 1 + np.rint(ratios / ratios.max() * (steps * height - 1)).astype(int)
+        tops = tops[np.arange(width) * len(tops) // width]
+        rows = [
+            Text.assemble(("".join(levels[n] for n in (tops - row * steps).clip(0, steps)), "red"))
+            for row in reversed(range(height))
+        ]
+        rows[-1] += f"  trend, {ratios.min():.3f} to {ratios.max():.3f}"
+        return rows
+
+    def _reasons(self) -> list[Text]:
+        counts = self.engine.tally.by_reason.tolist()
+        blocked = max(1, sum(counts) - counts[Reason.ACCEPTED])
+        rows = [
+            Text(f"{name:<12}") + self._bar(counts[n] / blocked, 11, "red") + f"{counts[n]:>12,}"
+            for n, name in REASON_NAMES.items()
+            if counts[n]
+        ]
+        return [Text("Blocks by reason", "bold"), *(rows or [Text("None so far.", "dim")])]
+
+    def _sizes(self, rows: int) -> list[Text]:
+        """Nothing, unless there are several sizes and room for them all."""
+        lines = [Text(), Text("Blocking by slots asked for", "bold")]
+        for size, (accepted, blocked) in enumerate(self.engine.tally.by_size.tolist()):
+            if accepted + blocked:
+                share = blocked / (accepted + blocked)
+                lines.append(Text(f"{size:<12}") + self._bar(share, 11, "red") + f"{share:12.1%}")
+        return lines if 3 < len(lines) <= rows else []
+
+    def _links(self, width: int, rows: int) -> list[Text]:
+        """The busiest that fit, in as few columns as hold them."""
+        loads = self.engine.network.used / np.maximum(1, self._lit_slots)
+        names = [Text(printable(name)) for name in self.engine.setup.topology.nodes]
+        longest = min(max(name.cell_len for name in names), _LONGEST_NAME, max(3, width // 4))
+        label = 2 * longest + len(" - ") + 1
+        room = (width + 3) // (label + _LEAST_LINK_BAR + 8)
+        columns = max(1, min(room, -(-len(loads) // (rows - 1))))
+        bar = (width + 3) // columns - label - 8
+        pools = np.argsort(-loads, kind="stable")[: columns * (rows - 1)].tolist()
+        lines = [Text() for _ in range(-(-len(pools) // columns))]
+        for rank, pool in enumerate(pools):
+            fibre, heads = pool << self.engine.network.pool_shift, self.engine.network.head
+            tail, head = (_shortened(names[heads[end]], longest) for end in (fibre ^ 1, fibre))
+            lines[rank % len(lines)] += (
+                _fitted(tail + f" {self._joint} " + head, label)
+                + self._bar(loads[pool], bar, "yellow")
+                + f"{loads[pool]:5.0%}   "
+            )
+        return [Text("Busiest links, by lit slots in use", "bold"), *lines]
 
     def _bar(self, share: float, width: int, colour: str) -> Text:
         filled = round(share * width)
         return Text.assemble((self._full * filled, colour), (self._empty * (width - filled), "dim"))
 
-    def _trend(self) -> Text:
-        """Blocking in each equal stretch of the run so far, on a scale from 0."""
-        tally = self.engine.tally
-        batches = tally.batches[: tally.batching[0]]
-        ratios = batches[:, BLOCKED_SLOTS] / batches[:, OFFERED_SLOTS]
-        if not ratios.any():
-            return Text()
-        heights = np.rint(ratios / ratios.max() * (len(self._levels) - 1)).astype(int)
-        spark = "".join(self._levels[height] for height in heights)
-        span = f"  trend, {ratios.min():.3f} to {ratios.max():.3f}"
-        return Text.assemble((f"{spark:<20}", "red"), span)
 
-    def _reasons(self) -> list[Text]:
-        counts = {name: int(self.engine.tally.by_reason[n]) for n, name in REASON_NAMES.items()}
-        blocked = max(1, sum(counts.values()))
-        return [
-            Text.assemble(
-                f"{name:<12}", self._bar(count / blocked, 11, "red"), f"{count:>12,}     "
-            )
-            for name, count in counts.items()
-        ]
-
-    def _busiest_links(self) -> list[Text]:
-        network, names = self.engine.network, self.engine.setup.topology.nodes
-        shares = network.used / np.maximum(1, network.used + network.free.sum(axis=1))
-        rows = []
-        for pool in np.argsort(-shares, kind="stable")[: len(REASON_NAMES)]:
-            fibre = int(pool) << network.pool_shift
-            tail, head = (_fitted(names[network.head[end]], 10) for end in (fibre ^ 1, fibre))
-            label = tail + f" {self._joint} " + head
-            label.align("left", 24)
-            rows.append(label + self._bar(shares[pool], 10, "yellow") + f"{shares[pool]:5.0%}")
-        return rows
+def _labelled(label: str, figure: str) -> Text:
+    return Text.assemble(label.ljust(_LABEL), (figure.ljust(10), "bold"))
 
 
-def _fitted(name: str, cells: int) -> Text:
-    text = Text(printable(name))
+def _shortened(text: Text, cells: int) -> Text:
+    text = text.copy()
     text.truncate(cells, overflow="ellipsis")
     return text
+
+
+def _fitted(text: Text, cells: int) -> Text:
+    return Text.assemble(_shortened(text, cells), " " * (cells - text.cell_len))

@@ -1,6 +1,7 @@
 """The live view, drawn to a stand-in terminal."""
 
 import io
+import re
 
 import pytest
 from rich.cells import cell_len
@@ -43,9 +44,31 @@ def test_it_fits_80_by_24_and_shows_names_as_typed(screen, engine_name):
     assert "\x1b" not in frame
 
 
+@pytest.mark.parametrize(("width", "height"), [(200, 50), (120, 40), (80, 24), (50, 14), (5, 3)])
+def test_it_takes_the_room_that_the_window_has(monkeypatch, width, height):
+    console = Console(file=io.StringIO(), force_terminal=True, width=width, height=height)
+    monkeypatch.setattr(live, "notices", lambda: console)
+    engine = build_engine(resolve(Scenario(load=400)))
+    engine.advance(4500)
+    frame = live.LiveView(engine).frame().plain
+    assert len(frame.splitlines()) < height
+    assert max(map(cell_len, frame.splitlines())) == width - 1
+    shown = {(a, b): int(load) for a, b, load in re.findall(r"(\d+) - (\d+)\D+(\d+)%", frame)}
+    names, links = engine.setup.topology.nodes, engine.setup.topology.links
+    loads = {
+        (names[link.a], names[link.b]): round(100 * used / 256)
+        for link, used in zip(links, engine.network.used.tolist(), strict=True)
+    }
+    assert shown.items() <= loads.items()
+    assert sorted(shown.values())[::-1] == sorted(loads.values())[::-1][: len(shown)]
+    assert len(shown) == {200: 43, 120: 43, 80: 11}.get(width, 0)
+    assert ("Blocking by slots" in frame) == (height >= 40)
+
+
 def test_it_redraws_by_the_wall_clock(screen, monkeypatch):
     clock = [0.0]
     monkeypatch.setattr(progress.time, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(live.time, "process_time", lambda: 0.0)
     engine = build_engine(resolve(Scenario(engine="fast")))
     with live.LiveView(engine) as view:
         for tick in range(100):
