@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.network.switches import DROP, Switches
+from emulator.node_map.html import node_html
 from emulator.node_map.state import Grid, NodeState, Port, SwitchSetting
 from emulator.node_map.text import node_lines
 from emulator.spans import Line, Printable
@@ -18,6 +19,9 @@ class NodeMap(NodeState, Printable):
 
     def _lines(self, width: int) -> list[Line]:
         return node_lines(self, width)
+
+    def _repr_html_(self) -> str | None:
+        return node_html(self)
 
 
 def read_node(switches: Switches, names: Sequence[str], node: int) -> NodeMap:

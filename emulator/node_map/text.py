@@ -94,10 +94,13 @@ def grids_of(node: NodeState) -> list[FibreGrid]:
     ]
 
 
-def node_lines(node: NodeState, width: int) -> list[Line]:
+def title_of(node: NodeState) -> str:
     connections = counted(len({setting.connection for setting in node.settings}), "connection")
-    title = f"Node {node.name}: {counted(len(node.ports), 'port')}, {connections}"
-    lines = [*prose(title, width, "title"), []]
+    return printable(f"Node {node.name}: {counted(len(node.ports), 'port')}, {connections}")
+
+
+def node_lines(node: NodeState, width: int) -> list[Line]:
+    lines = [*prose(title_of(node), width, "title"), []]
     marks = marks_for(node)
     for grids in _side_by_side(grids_of(node), width - label_width(node)):
         lines += [*_grids(node, grids, marks), []]
@@ -148,22 +151,30 @@ def cells_of(setting: SwitchSetting) -> Iterator[Cell]:
         yield Cell("out", setting.to_node or "", setting.wavelength, slot)
 
 
-def cell_sentence(node: NodeState, cell: Cell) -> str:
-    """What the switch does with the light in one cell."""
-    place = f"λ{cell.wavelength} slot {cell.slot}"
+def cell_sentences(node: NodeState, wavelength: int | None = None) -> dict[Cell, str]:
+    """What the switch does with the light in each cell in use, or in those of one wavelength."""
+    sentences = {}
     for setting in node.settings:
-        if setting.wavelength == cell.wavelength and cell in (cells := list(cells_of(setting))):
-            stream = cells.index(cell) % max(len(setting.in_slots), len(setting.out_slots))
+        if wavelength not in (None, setting.wavelength):
+            continue
+        streams = max(len(setting.in_slots), len(setting.out_slots))
+        for number, cell in enumerate(cells_of(setting)):
             steps = ["added", "dropped"]
             if setting.in_slots:
-                steps[0] = f"from {setting.from_node} slot {setting.in_slots[stream]}"
+                steps[0] = f"from {setting.from_node} slot {setting.in_slots[number % streams]}"
             if setting.out_slots:
-                steps[1] = f"to {setting.to_node} slot {setting.out_slots[stream]}"
+                steps[1] = f"to {setting.to_node} slot {setting.out_slots[number % streams]}"
             if setting.delay:
                 steps.insert(1, f"delay {setting.delay}")
-            return printable(f"{place}: #{setting.connection} {' → '.join(steps)}")
+            sentences[cell] = printable(f"#{setting.connection} {' → '.join(steps)}")
+    return sentences
+
+
+def cell_sentence(node: NodeState, cell: Cell) -> str:
     port = next(port for port in node.ports if port.neighbour == cell.neighbour)
-    return f"{place}: {'free' if cell.wavelength < len(port.incoming) else 'unlit'}"
+    unused = "free" if cell.wavelength < len(port.incoming) else "unlit"
+    use = cell_sentences(node, cell.wavelength).get(cell, unused)
+    return f"λ{cell.wavelength} slot {cell.slot}: {use}"
 
 
 def _side_by_side(grids: list[FibreGrid], width: int) -> Iterator[list[FibreGrid]]:
