@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from emulator.figures.chart import Chart, Level
 from emulator.scenario.settings import Scenario
 from emulator.study.analysis.claims import FAIRNESS_LOAD, rule_on_claims
-from emulator.study.report.chart import Chart
 from emulator.study.report.page import Cover
 from emulator.study.sweep import Presentation
 
@@ -38,11 +38,10 @@ def paper_presentation(scenario: Scenario, command: str) -> Presentation:
 def _as_in_the_paper(charts: Iterable[Chart]) -> list[Chart]:
     own, extra = [], []
     for chart in charts:
-        measure = chart.measure
-        if measure.file not in _FIGURES:
+        if chart.name not in _FIGURES:
             extra.append(chart)
             continue
-        caption = f"After the paper's Fig. {_FIGURES[measure.file]}. {measure.caption}"
-        ideal = (_IDEALS[measure.file], "ideal") if measure.file in _IDEALS else None
-        own.append(chart._replace(measure=measure._replace(caption=caption, ideal=ideal)))
+        caption = f"After the paper's Fig. {_FIGURES[chart.name]}. {chart.caption}"
+        ideal = Level(_IDEALS[chart.name], "ideal") if chart.name in _IDEALS else None
+        own.append(chart._replace(caption=caption, level=ideal))
     return own + extra

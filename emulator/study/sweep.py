@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from emulator.figures.chart import Chart
 from emulator.metrics.catalogue import BANDWIDTH_BLOCKING
 from emulator.study.analysis import tables
 from emulator.study.analysis.claims import Ruling
@@ -11,7 +12,6 @@ from emulator.study.analysis.findings import Findings, find_ceilings
 from emulator.study.plan.axes import Label
 from emulator.study.plan.design import Design, Source
 from emulator.study.plan.points import build_points
-from emulator.study.report.chart import Chart, files_of
 from emulator.study.report.page import Cover, report_page
 from emulator.study.report.selection import Charts
 from emulator.study.running.jobs import run_once
@@ -94,10 +94,17 @@ def _outputs(
         )
     figures = []
     for chart, drawn in _drawn(findings, shown, pool, remark) if findings.design.figures else ():
-        files |= {f"figures/{chart.measure.file}.{kind}": data for kind, data in drawn.items()}
+        files |= {f"figures/{chart.name}.{kind}": data for kind, data in drawn.items()}
         figures.append((chart, drawn["svg"]))
     files[REPORT] = report_page(findings, shown.cover, figures, rulings, remarks)
     return files
+
+
+def files_of(chart: Chart) -> dict[str, bytes]:
+    """Only the worker that calls this loads matplotlib."""
+    from emulator.figures.drawing import render
+
+    return render(chart)
 
 
 def _drawn(
@@ -110,6 +117,6 @@ def _drawn(
     outcomes = do_all(pool, {n: partial(files_of, chart) for n, chart in enumerate(charts)})
     for chart, outcome in zip(charts, outcomes.values(), strict=True):
         if isinstance(outcome, Failure):
-            remark(f"The figure {chart.measure.file} could not be drawn: {outcome.cause}")
+            remark(f"The figure {chart.name} could not be drawn: {outcome.cause}")
         else:
             yield chart, outcome

@@ -11,7 +11,7 @@ from rich.cells import cell_len
 from rich.live import Live
 from rich.text import Text
 
-from emulator.study.report.wording import Table
+from emulator.figures.page import TextTable
 from emulator.study.running.runner import Sample, Watcher
 from emulator.text import printable
 from emulator.ui.cli import FAILED
@@ -102,7 +102,7 @@ def print_text(text: str) -> None:
     print(text.replace("±", "+-") if is_plain else text)
 
 
-def print_table(table: Table) -> None:
+def print_table(table: TextTable) -> None:
     rows = [[printable(cell) for cell in row] for row in (table.header, *table.rows)]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

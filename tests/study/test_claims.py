@@ -41,10 +41,10 @@ def test_the_paper_s_study(slotwave, performed, monkeypatch):
     done = slotwave("paper", "--quick", "--requests", 4000, "--out", "o")
     assert done.status == 0, done.err
     assert "Note" not in done.err
-    assert [chart.measure.caption[18:25].rstrip(".") for chart in charts[:5]] == [
+    assert [chart.caption[18:25].rstrip(".") for chart in charts[:5]] == [
         f"Fig. {number}" for number in range(6, 11)
     ]
-    assert charts[3].measure.label == "Fairness ratio at 400 Erlang"
+    assert charts[3].y_label == "Fairness ratio at 400 Erlang"
     names = [series.name for series in charts[0].panels[0].series]
     assert names[:6] == ["asp", "wsp", "swp", "otga", "otga-literal", "otga-pack"]
     assert names[6:] == ["shadow (not from the paper)"]

@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 import pytest
 
 from emulator import sweep
+from emulator.figures.chart import Chart, Mark, Panel, Series
+from emulator.figures.drawing import draw
 from emulator.study import sweep as sweeping
-from emulator.study.report.chart import Chart, Mark, Measure, Panel, Series
-from emulator.study.report.drawing import draw
 from tests.support.studies import SMALL, rows_in
 
 pytestmark = pytest.mark.usefixtures("performed")
@@ -24,7 +24,7 @@ def charts(monkeypatch):
         found = {}
 
         def note(chart):
-            found[chart.measure.file] = chart
+            found[chart.name] = chart
             return {"svg": b""}
 
         monkeypatch.setattr(sweeping, "files_of", note)
@@ -56,7 +56,7 @@ def test_settings_that_would_crowd_a_panel_get_their_own(charts):
 def blocking_chart(names, means):
     marks = [Mark(x, mean, mean / 2, mean * 1.5) for x, mean in enumerate(means)]
     series = [Series(name, style, marks) for style, name in enumerate(names)]
-    return Chart(Measure("b", "Blocking", "", is_blocking=True), "x", None, [Panel("", series)])
+    return Chart("b", "Blocking", "x", [Panel("", series)], is_log=True)
 
 
 @pytest.mark.parametrize("means", [[0, 1e-6, 0.3], [0, 0], [0, 0.31, 0.32]])

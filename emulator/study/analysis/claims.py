@@ -61,7 +61,10 @@ def judge(comparisons: Sequence[Comparison]) -> Verdict:
     worst = comparisons[margins.index(min(margins))]
     evidence = f"{worst.name}: {with_margin(estimate(worst.differences), '+')}."
     if len(comparisons) > 1:
-        evidence += f" Of {len(comparisons)}, {supported} for and {refuted} against."
+        evidence += (
+            f" Of {len(comparisons)} comparisons, {supported} support the claim and {refuted} "
+            "contradict it."
+        )
     return Verdict(
         FAILS if refuted else HOLDS if supported == len(comparisons) else NOISE, evidence
     )

@@ -1,17 +1,16 @@
 """One page that holds a study's figures, tables and settings, and asks the network for nothing."""
 
-import base64
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from emulator.figures.chart import Chart
+from emulator.figures.page import Picture, filled
 from emulator.study.analysis.claims import Ruling
 from emulator.study.analysis.findings import Findings
-from emulator.study.report.chart import Chart
 from emulator.study.report.wording import footnotes, summary_table
 from emulator.study.running.fingerprint import model_digest
-from emulator.text import printable
 from emulator.version import __version__
 
 _LONGEST_VALUE = 400
@@ -36,19 +35,11 @@ def report_page(
     rulings: Sequence[Ruling],
     notices: Sequence[str],
 ) -> bytes:
-    import jinja2
-
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=printable,
-    )
     samples = findings.samples
     points = [sample.point for sample in samples]
-    page = environment.get_template("report.html.jinja").render(
+    page = filled(
+        Path(__file__).with_name("report.html.jinja"),
+        title=cover.title,
         cover=cover,
         version=__version__,
         model=model_digest(),
@@ -61,7 +52,10 @@ def report_page(
             for replication, cause in sample.failures.items()
         ],
         rulings=rulings,
-        figures=[(chart, base64.b64encode(svg).decode()) for chart, svg in figures],
+        figures=[
+            Picture(chart.y_label, chart.caption, svg, len(chart.panels) > 1)
+            for chart, svg in figures
+        ],
         table=summary_table(findings, in_full=True),
         footnotes=footnotes(samples),
         settings=_settings(findings),

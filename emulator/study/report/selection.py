@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from emulator.figures.chart import Bound, Chart, Level, Mark, Panel, Series
 from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, Kind
 from emulator.study.analysis.findings import Findings
 from emulator.study.analysis.tables import (
@@ -17,7 +18,6 @@ from emulator.study.analysis.tables import (
     summarise,
 )
 from emulator.study.plan.axes import Label, in_words
-from emulator.study.report.chart import Bound, Chart, Mark, Measure, Panel, Series
 from emulator.study.report.wording import shared_labels
 from emulator.study.running.runner import Sample
 from emulator.theory.fluid import least_blocking
@@ -45,21 +45,21 @@ _SYMBOLS = {
     "otsi_range": "OTSI range",
     "shared_banks": "shared banks",
 }
-_FAIRNESS = Measure(
-    "fairness",
-    "Fairness ratio",
-    "Accepted requests of each size over those of the largest size.",
-)
-_DISTANCE = Measure(
-    "blocking-by-distance",
-    "Blocking probability",
-    "By the hop distance between a request's ends.",
-    is_blocking=True,
-)
-_PROFILES = (
-    ("fairness_ratio", "Request size (slots)", _FAIRNESS),
-    ("blocking_by_distance", "Hop distance", _DISTANCE),
-)
+_PROFILES = {
+    "fairness_ratio": Chart(
+        "fairness",
+        "Fairness ratio",
+        "Request size (slots)",
+        caption="Accepted requests of each size over those of the largest size.",
+    ),
+    "blocking_by_distance": Chart(
+        "blocking-by-distance",
+        "Blocking probability",
+        "Hop distance",
+        caption="By the hop distance between a request's ends.",
+        is_log=True,
+    ),
+}
 
 
 class _Line(NamedTuple):
@@ -93,7 +93,9 @@ class Charts:
             return
         for metric in filter(lambda metric: metric.figure, self._findings.metrics):
             is_blocking = metric.kind is Kind.BLOCKING
-            measure = Measure(metric.figure, metric.axis_label, metric.caption, is_blocking)
+            measure = Chart(
+                metric.figure, metric.axis_label, caption=metric.caption, is_log=is_blocking
+            )
             measured = [bool(sample.values(metric)) for sample in self._samples if sample.runs]
             # The fast engine may not measure hardware, and half a figure would mislead.
             if measured and (all if metric.name == "delayed_share" else any)(measured):
@@ -106,11 +108,11 @@ class Charts:
     def _differences(self) -> Iterator[Chart]:
         if compared := baselines(self._samples, self._axes):
             name = baseline_name(next(iter(compared.values())), self._axes)
-            measure = Measure(
+            measure = Chart(
                 "blocking-difference",
                 "Difference in bandwidth blocking",
-                f"From {name}, paired by seed. Below 0 is less blocking.",
-                ideal=(0, f"same as {name}"),
+                caption=f"From {name}, paired by seed. Below 0 is less blocking.",
+                level=Level(0, f"same as {name}"),
             )
             yield from self._against_x(
                 measure,
@@ -121,8 +123,8 @@ class Charts:
                 ),
             )
 
-    def _against_x(self, measure: Measure, value: Callable[[Sample], Any]) -> Iterator[Chart]:
-        panels, is_bounded = [], measure.file == BANDWIDTH_BLOCKING.figure
+    def _against_x(self, measure: Chart, value: Callable[[Sample], Any]) -> Iterator[Chart]:
+        panels, is_bounded = [], measure.name == BANDWIDTH_BLOCKING.figure
         for title, lines in self._layout:
             series = [
                 _series(line, {self._place(sample): value(sample) for sample in line.samples})
@@ -138,9 +140,9 @@ class Charts:
         label = _X_LABELS.get(self._x, self._x.removeprefix("params."))
         categories = None if self._is_numeric else {x: str(k) for k, x in self._places.items()}
         for page, start in enumerate(range(0, len(panels), MOST_PANELS), start=1):
-            file = measure.file + (f"-{page}" if page > 1 else "")
+            file = measure.name + (f"-{page}" if page > 1 else "")
             some = panels[start : start + MOST_PANELS]
-            yield Chart(measure._replace(file=file), label, categories, some)
+            yield measure._replace(name=file, x_label=label, categories=categories, panels=some)
 
     def _profiles(self) -> Iterator[Chart]:
         samples, at = self._samples, ""
@@ -149,13 +151,13 @@ class Charts:
             samples = [sample for sample in samples if sample.point.labels["load"] == load]
             at = f" at {load} Erlang"
         layout = self._lay_out(samples, [axis for axis in self._axes if axis != "load"])
-        for metric, label, measure in _PROFILES if len(layout) <= _MOST_PROFILE_PANELS else ():
+        for metric, measure in _PROFILES.items() if len(layout) <= _MOST_PROFILE_PANELS else ():
             panels = [
                 Panel(title, [_series(line, profile(line.samples[0], metric)) for line in lines])
                 for title, lines in layout
             ]
             if any(len(series.marks) > 1 for panel in panels for series in panel.series):
-                yield Chart(measure._replace(label=measure.label + at), label, None, panels)
+                yield measure._replace(y_label=measure.y_label + at, panels=panels)
 
     def _choose_x(self) -> str:
         numeric = [axis for axis in self._axes if _are_numbers(self._labels(axis))]

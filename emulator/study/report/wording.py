@@ -1,8 +1,8 @@
 """Estimates and tables as text, the same in the terminal and in the report."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from emulator.figures.page import TextTable
 from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, UTILIZATION, MeasureMean
 from emulator.study.analysis.findings import Findings
 from emulator.study.analysis.tables import (
@@ -15,12 +15,6 @@ from emulator.study.analysis.tables import (
 from emulator.study.plan.axes import in_words
 from emulator.study.running.runner import Sample
 from emulator.text import number
-
-
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
-    labels: int  # how many of the first columns are names rather than figures
 
 
 def with_margin(found: Estimate, sign: str = "", places: int = 4) -> str:
@@ -45,7 +39,7 @@ def label_cells(sample: Sample, axes: Sequence[str]) -> list[str]:
     return [*("-" if labels[axis] is None else str(labels[axis]) for axis in axes), runs]
 
 
-def summary_table(findings: Findings, in_full: bool) -> Table:
+def summary_table(findings: Findings, in_full: bool) -> TextTable:
     samples = findings.samples
     constant = {} if in_full else shared_labels(samples)
     axes = [axis for axis in samples[0].point.labels if axis not in constant]
@@ -74,7 +68,7 @@ def summary_table(findings: Findings, in_full: bool) -> Table:
         [*label_cells(sample, axes), *cells]
         for sample, *cells in zip(samples, *columns.values(), strict=True)
     ]
-    return Table([*axes, "runs", *columns], rows, len(axes))
+    return TextTable([*axes, "runs", *columns], rows, len(axes))
 
 
 def shared_labels(samples: Sequence[Sample]) -> dict[str, str]:

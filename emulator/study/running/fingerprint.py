@@ -23,7 +23,7 @@ from emulator.study.running.user_files import (
     syntax_of,
 )
 
-_OBSERVERS = ("debug", "study", "ui")
+_OBSERVERS = ("debug", "figures", "study", "ui")
 _DECIDERS = ("study/running/jobs.py", "study/running/load_search.py")
 _BOOKKEEPING = (
     *("__dict__", "__weakref__", "__doc__"),

@@ -11,8 +11,8 @@ from emulator.ui.flags import add_scenario_flags
 from emulator.ui.study_flags import add_study_flags, given_study
 
 if TYPE_CHECKING:
+    from emulator.figures.page import TextTable
     from emulator.study.capacity import Capacities
-    from emulator.study.report.wording import Table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,9 +47,10 @@ def execute(arguments: argparse.Namespace) -> int:
     return report_failures(found.samples)
 
 
-def _table(found: "Capacities") -> "Table":
+def _table(found: "Capacities") -> "TextTable":
+    from emulator.figures.page import TextTable
     from emulator.study.analysis.tables import estimate_in
-    from emulator.study.report.wording import Table, label_cells, with_margin
+    from emulator.study.report.wording import label_cells, with_margin
     from emulator.text import number
 
     axes = list(found.samples[0].point.labels)
@@ -67,4 +68,4 @@ def _table(found: "Capacities") -> "Table":
         for sample, row in zip(*found, strict=True)
     ]
     gain = [f"minus {baseline}"] if baseline else []
-    return Table([*axes, "runs", "load", *gain, "fluid bound"], rows, len(axes))
+    return TextTable([*axes, "runs", "load", *gain, "fluid bound"], rows, len(axes))

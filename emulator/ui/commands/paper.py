@@ -46,10 +46,10 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _print_blocking(findings: "Findings") -> None:
+    from emulator.figures.page import TextTable
     from emulator.metrics.catalogue import BANDWIDTH_BLOCKING
     from emulator.study.analysis.tables import summarise
     from emulator.study.paper import NOT_FROM_THE_PAPER
-    from emulator.study.report.wording import Table
     from emulator.text import number
     from emulator.ui.study_view import print_table
 
@@ -63,14 +63,14 @@ def _print_blocking(findings: "Findings") -> None:
     rows["fluid bound"] = bounds
     print("Bandwidth blocking ratio\n")
     print_table(
-        Table(["Erlang", *bounds], [[name, *row.values()] for name, row in rows.items()], 1)
+        TextTable(["Erlang", *bounds], [[name, *row.values()] for name, row in rows.items()], 1)
     )
     print("* not from the paper\n")
 
 
 def _print_verdicts(findings: "Findings") -> None:
+    from emulator.figures.page import TextTable
     from emulator.study.analysis.claims import READINGS, rule_on_claims
-    from emulator.study.report.wording import Table
     from emulator.ui.study_view import print_table
 
     short = {"holds": "yes", "does not hold": "NO", "within noise": "noise"}
@@ -78,4 +78,4 @@ def _print_verdicts(findings: "Findings") -> None:
         [ruling.claim, *(short[verdict.word] for verdict in ruling.verdicts.values())]
         for ruling in rule_on_claims(findings.samples)
     ]
-    print_table(Table(["Does the paper's claim hold?", *READINGS], rows, 1 + len(READINGS)))
+    print_table(TextTable(["Does the paper's claim hold?", *READINGS], rows, 1 + len(READINGS)))

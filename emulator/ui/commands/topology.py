@@ -117,7 +117,7 @@ def _write_outputs(topology: "Topology", arguments: argparse.Namespace) -> list[
         is_csv = arguments.export.suffix.lower() == ".csv"
         files[arguments.export] = (topology_csv if is_csv else topology_graphml)(topology)
     if arguments.plot:
-        from emulator.study.report.topology_drawing import draw_topology
+        from emulator.figures.topology_drawing import draw_topology
 
         files[arguments.plot] = draw_topology(topology, arguments.plot.suffix.lower()[1:])
     for path, data in files.items():

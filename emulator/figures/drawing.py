@@ -1,99 +1,77 @@
 """Draws a chart for print: series differ in marker and dash as well as in colour."""
 
-import io
-import logging
 import math
-import textwrap
-import warnings
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib import font_manager, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.transforms import Transform, offset_copy
 
-from emulator.study.report.chart import FORMATS, Bound, Chart, Mark, Panel, Series
-from emulator.study.report.log_axis import BlockingScale
-from emulator.text import printable
+from emulator.figures.chart import Bound, Chart, Mark, Panel, Series
+from emulator.figures.log_axis import BlockingScale
+from emulator.figures.style import COLOURS, label, print_style, saved
 
-# Okabe and Ito's colours for colour-blind readers, with wine in place of their yellow.
-_COLOURS = ("#000000", "#E69F00", "#56B4E9", "#D55E00", "#CC79A7", "#009E73", "#0072B2", "#882255")
 _MARKERS = "os^DvP*X<>p"
 _DASHES = ((), (5, 2), (1.5, 1.5), (6, 1.5, 1.5, 1.5), (3, 3), (9, 2), (), (4, 1.2, 1, 1.2, 1, 1.2))
 _GREY = "#8a8a8a"
-_WIDE_FONTS = ("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei")
-_STYLE: dict[Any, Any] = {
-    "font.size": 9,
-    "axes.titlesize": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e6e6e6",
-    "grid.linewidth": 0.6,
-    "text.parse_math": False,  # a name with dollar signs is still a name
-    "svg.fonttype": "none",
-    "svg.hashsalt": "slotwave",
-    "pdf.fonttype": 42,  # publishers refuse Type 3
-}
-_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_MOST_MARKERS = 100  # a series with more marks is a plain line
 _LEGEND_CHARACTERS_PER_INCH = 14
 
 
-def render(chart: Chart) -> dict[str, bytes]:
-    """The figure in each format. One chart always gives the same bytes."""
-    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-    installed = font_manager.fontManager.get_font_names()
-    fonts = ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed), "sans-serif"]
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_STYLE | {"font.family": fonts})
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = draw(chart)
-        # Lay out once for all formats, and grow the page around any label that sticks out.
-        figure.draw_without_rendering()
-        figure.set_layout_engine(None)
-        page = figure.get_tightbbox().padded(0.08)
-        files = {}
-        for kind in FORMATS:
-            file = io.BytesIO()
-            figure.savefig(file, format=kind, dpi=200, bbox_inches=page, metadata=_UNDATED[kind])
-            files[kind] = file.getvalue()
-    return files
+def render(chart: Chart, *kinds: str) -> dict[str, bytes]:
+    """The figure's files, by their endings."""
+    with print_style():
+        return saved(draw(chart), *kinds, is_exact_size=chart.size is not None)
+
+
+def draw_on(axes: Axes | None, chart: Chart) -> Axes:
+    """Draw a chart of one panel in the user's own style, on a new figure if there are no axes."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(layout="constrained").add_subplot()
+    [panel] = chart.panels
+    entries = _draw_panel(axes, panel, chart, BlockingScale(chart) if chart.is_log else None)
+    _draw_x_axis(axes, chart, axes.bbox.width / axes.figure.dpi + 0.6)
+    axes.set(xlabel=label(chart.x_label), ylabel=label(chart.y_label))
+    if entries:
+        _named(axes.legend(entries.values(), ["name"] * len(entries)), map(label, entries))
+    return axes
 
 
 def draw(chart: Chart) -> Figure:
     count = len(chart.panels)
     columns = count if count <= 3 else 2 if count == 4 else 4 if count in (7, 8) else 3
     rows = math.ceil(count / columns)
-    width, height = (6.0, 4.0) if count == 1 else (max(6.4, 2.6 * columns), 0.4 + 2.5 * rows)
+    usual = (6.0, 4.0) if count == 1 else (max(6.4, 2.6 * columns), 0.4 + 2.5 * rows)
+    width, height = chart.size or usual
     figure = Figure((width, height), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False).flat)
     for spare in grid[count:]:
         spare.remove()
 
-    scale = BlockingScale(chart) if chart.measure.is_blocking else None
+    scale = BlockingScale(chart) if chart.is_log else None
     legend: dict[str, Any] = {}
     for number, (axes, panel) in enumerate(zip(grid, chart.panels, strict=False)):
         if number:
             axes.sharey(grid[0])
-        if scale:
-            scale.apply(axes)
         legend |= _draw_panel(axes, panel, chart, scale)
         _draw_x_axis(axes, chart, width / columns)
-        axes.set_title(_wrapped(panel.title, 32 if count > 1 else 70))
+        axes.set_title(label(panel.title, int(12 * width / columns)))
         if number % columns:
             axes.tick_params(which="both", labelleft=False)
         else:
-            axes.set_ylabel(_wrapped(chart.measure.label, 44 if count == 1 else 28))
+            axes.set_ylabel(label(chart.y_label, max(12, int(11 * height / rows))))
         if number + columns >= count:
-            axes.set_xlabel(_wrapped(chart.x_label, 40))
-    legend.pop("", None)
+            axes.set_xlabel(label(chart.x_label, 40))
     if legend:
-        _draw_legend(figure, legend, width, height)
+        room = _draw_legend(figure, legend, width)
+        figure.set_figheight(height if chart.size else height + room)
     return figure
 
 
@@ -101,6 +79,8 @@ def _draw_panel(
     axes: Axes, panel: Panel, chart: Chart, scale: BlockingScale | None
 ) -> dict[str, Any]:
     """Returns its entries for the legend."""
+    if scale:
+        scale.apply(axes)
     entries = {}
     zeros = {s.style: [m.x for m in s.marks if scale and not m.mean] for s in panel.series}
     for series in panel.series:
@@ -114,20 +94,25 @@ def _draw_panel(
             axes.plot(x, scale.zero, transform=place, clip_on=False, **look)
     for bound in panel.bounds:
         entries[bound.name] = _draw_bound(axes, bound, scale.floor if scale else 0)
-    if chart.measure.ideal:
-        level, name = chart.measure.ideal
-        entries[name] = axes.axhline(level, color="black", linewidth=0.8, zorder=1.5)
+    if chart.level:
+        rule = axes.axhline(chart.level.y, color="black", linewidth=0.8, zorder=1.5)
+        entries[chart.level.name] = rule
+    entries.pop("", None)
+    for name, line in entries.items():
+        line.set_label(label(name))
     return entries
 
 
 def _draw_bound(axes: Axes, bound: Bound, floor: float) -> Any:
     xs, ys = zip(*bound.curve, strict=True)
-    colour = _GREY if bound.style is None else _COLOURS[bound.style % len(_COLOURS)]
-    look: dict[str, Any] = {"color": colour, "lw": 3.5, "alpha": 0.4, "zorder": 1.5}
+    colour = _GREY if bound.style is None else COLOURS[bound.style % len(COLOURS)]
+    # One bound is a broad band. Several are hairlines, which leave the data in front.
+    width = 3.5 if bound.style is None else 0.9
+    look: dict[str, Any] = {"color": colour, "lw": width, "alpha": 0.45, "zorder": 1.5}
     if not bound.is_smooth or min(xs) == max(xs):
         # A line from one point to the next would claim values that were never worked out.
         shown = [y if y >= floor else math.nan for y in ys]
-        return axes.plot(xs, shown, "_", markersize=20, markeredgewidth=3.5, **look)[0]
+        return axes.plot(xs, shown, "_", markersize=20, markeredgewidth=width, **look)[0]
     # It stops at the foot of the log axis, rather than run along it.
     is_high = [False, *(y >= floor for y in ys), False]
     shown = [max(y, floor) if any(is_high[n : n + 3]) else math.nan for n, y in enumerate(ys)]
@@ -142,10 +127,10 @@ def _side_by_side(axes: Axes, style: int, styles: list[int]) -> Transform:
 
 def _look(series: Series, chart: Chart) -> dict[str, Any]:
     style, marker = series.style, _MARKERS[series.style % len(_MARKERS)]
-    colour = _COLOURS[style % len(_COLOURS)]
+    colour = COLOURS[style % len(COLOURS)]
     return {
         "color": colour,
-        "marker": marker,
+        "marker": marker if len(series.marks) <= _MOST_MARKERS else "none",
         "markersize": (7.5 if marker == "*" else 4.5) / (1 if len(series.marks) < 40 else 2),
         "markerfacecolor": colour if style % 2 == 0 else "white",
         "markeredgewidth": 0.9,
@@ -157,7 +142,7 @@ def _look(series: Series, chart: Chart) -> dict[str, Any]:
 def _draw_series(
     axes: Axes, series: Series, look: dict[str, Any], place: Transform, scale: BlockingScale | None
 ) -> Any:
-    marks = [m if m.mean or not scale else Mark(m.x, math.nan, None, None) for m in series.marks]
+    marks = [m if m.mean or not scale else Mark(m.x, math.nan) for m in series.marks]
     [line] = axes.plot([mark.x for mark in marks], [mark.mean for mark in marks], **look)
     drawn = [line]
     floor = scale.floor if scale else -math.inf
@@ -178,11 +163,9 @@ def _draw_x_axis(axes: Axes, chart: Chart, inches: float) -> None:
         room = int(11 * (inches - 0.8) / len(chart.categories))
         names = list(chart.categories.values())
         if max(len(word) for name in names for word in [*name.split(), ""]) <= room:
-            axes.set_xticks(
-                list(chart.categories), [_wrapped(name, max(room, 1)) for name in names]
-            )
+            axes.set_xticks(list(chart.categories), [label(name, max(room, 1)) for name in names])
         else:
-            slanted = [_wrapped(name, 28) for name in names]
+            slanted = [label(name, 28) for name in names]
             axes.set_xticks(
                 list(chart.categories), slanted, rotation=35, ha="right", rotation_mode="anchor"
             )
@@ -214,9 +197,9 @@ def _draw_x_axis(axes: Axes, chart: Chart, inches: float) -> None:
     axes.set_xlim(*(map(math.exp, ends) if is_log else ends))
 
 
-def _draw_legend(figure: Figure, entries: dict[str, Any], width: float, height: float) -> None:
-    """Below the panels, where it can hide nothing. The figure grows to make room."""
-    names = [_wrapped(name, 60) for name in entries]
+def _draw_legend(figure: Figure, entries: dict[str, Any], width: float) -> float:
+    """Below the panels, where it can hide nothing. Returns the inches that it takes."""
+    names = [label(name, min(60, int(width * _LEGEND_CHARACTERS_PER_INCH) - 8)) for name in entries]
     lengths = [max(map(len, name.splitlines() or [""])) + 7 for name in names]  # with the key
 
     def fits(rows: int) -> bool:
@@ -224,23 +207,20 @@ def _draw_legend(figure: Figure, entries: dict[str, Any], width: float, height: 
         return bool(sum(map(max, columns)) <= width * _LEGEND_CHARACTERS_PER_INCH)
 
     rows = next(filter(fits, range(1, len(names))), len(names))
-    figure.set_figheight(height + 0.19 * rows * (1 + max(name.count("\n") for name in names)))
     legend = figure.legend(
         list(entries.values()),
-        ["name"] * len(names),  # matplotlib would leave out a name that starts with _
+        ["name"] * len(names),
         loc="outside lower center",
         ncols=math.ceil(len(names) / rows),
         frameon=False,
         handlelength=3.4,
         columnspacing=1.4,
     )
+    _named(legend, names)
+    return 0.19 * rows * (1 + max(name.count("\n") for name in names))
+
+
+def _named(legend: Legend, names: Iterable[str]) -> None:
+    """Afterwards, because matplotlib would leave out a name that starts with _."""
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set_text(name)
-
-
-def _wrapped(text: str, width: int) -> str:
-    """At most three lines. A longer name loses its middle, since its ends tell names apart."""
-    text, half = printable(text), max(12, width)
-    if len(text) > 3 * half:
-        text = f"{text[:half]}…{text[-half:]}"
-    return textwrap.fill(text, width, break_on_hyphens=False)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from emulator.study.report.chart import Chart
+from emulator.figures.chart import Chart
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

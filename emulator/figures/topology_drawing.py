@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from emulator.figures.topology_layout import Points, has_map, layout
 from emulator.network.topology import Topology
-from emulator.study.report.topology_layout import Points, has_map, layout
 from emulator.text import counted, printable
 
 _INK, _FILL, _LINE = "#1f3a56", "#dcebf7", "#8a99a8"

@@ -1,0 +1,1 @@
+"""Figures and pages. They know how things look, and nothing of runs or studies."""
