@@ -6,7 +6,7 @@ from emulator.debug.replay.entries import Entry
 from emulator.debug.replay.replica import Replica
 from emulator.engine.call import EventKind
 from emulator.network.plan import FIRST_STREAM, FORWARD, WAVELENGTH
-from emulator.network.switches import REFUSALS
+from emulator.network.refusals import Refusal
 from emulator.reasons import REASON_NAMES
 from emulator.spans import Line, Printable, joined, prose, runs, seconds
 from emulator.text import counted, printable
@@ -50,10 +50,11 @@ def _sentence(entry: Entry, replica: Replica, node: str | None, reason: str | No
         slots = runs(plan[FORWARD, position, FIRST_STREAM:].tolist())
         noun = "slot" if call.slots == 1 else "slots"
         return f"node {node} grants {who} {wavelength} to {path[position + 1]}, {noun} {slots}"
+    if entry.kind == "refuse":
+        return f"node {node} refuses {who}: {Refusal(entry.refusal).text}"
     route = f"{wavelength} by {joined(path)}"
     return {
         "route": f"{request} is {'pinned' if call.pin else 'routed'} on {route}{struck_off}",
-        "refuse": f"node {node} refuses {who}: {REFUSALS.get(entry.refusal)}",
         "undo": f"node {node} takes back what it granted {who} on {wavelength}",
         "accept": f"{request} is accepted on {route}",
         "end": f"{request} ends, and its teardown starts",

@@ -5,44 +5,45 @@ from collections.abc import Sequence
 
 from emulator.engine.call import Call
 from emulator.network.data_plane import DataPlane, Flow
-from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH
+from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH, Plan
 from emulator.network.switches import Switches
 
 
 class Audit:
     """Checks a wavelength after each set-up and before each teardown on it, and all at the end.
 
+    Converters and transceivers tie the wavelengths together, so with them each check takes all.
     The check learns only each connection's ends and size, and the ports where it is transmitted.
     """
 
     def __init__(self, switches: Switches, names: Sequence[str]) -> None:
         self._plane = DataPlane(switches, names)
-        self._flows: defaultdict[int, dict[int, list[Flow]]] = defaultdict(dict)
+        self._is_by_wavelength = switches.units is None
+        self._groups: defaultdict[int, dict[int, list[Flow]]] = defaultdict(dict)
+        self._group_of: dict[int, dict[int, list[Flow]]] = {}  # by tag
 
     @property
     def frames(self) -> int:
         return self._plane.frames
 
-    def established(self, call: Call) -> None:
-        assert call.plan is not None
+    def established(self, tag: int, call: Call, plan: Plan) -> None:
         ends = [(call.source, call.target), (call.target, call.source)]
-        wavelength = call.plan.item(FORWARD, 0, WAVELENGTH)
-        self._flows[wavelength][call.number] = [
-            (call.number + 1, *ends[direction], call.slots, fibre)
-            for direction, fibre in enumerate(call.plan[:, 0, FIBRE].tolist())
+        wavelength = plan.item(FORWARD, 0, WAVELENGTH)
+        group = self._group_of[tag] = self._groups[wavelength if self._is_by_wavelength else 0]
+        group[tag] = [
+            Flow(call.number, tag, *ends[direction], call.slots, first[WAVELENGTH], first[FIBRE])
+            for direction, first in enumerate(plan[:, 0].tolist())
         ]
-        self._check(wavelength)
+        self._check(group)
 
-    def ending(self, call: Call) -> None:
-        assert call.plan is not None
-        wavelength = call.plan.item(FORWARD, 0, WAVELENGTH)
-        self._check(wavelength)
-        del self._flows[wavelength][call.number]
+    def ending(self, tag: int) -> None:
+        group = self._group_of.pop(tag)
+        self._check(group)
+        del group[tag]
 
     def check_all(self) -> None:
-        for wavelength in self._flows:
-            self._check(wavelength)
+        for group in self._groups.values():
+            self._check(group)
 
-    def _check(self, wavelength: int) -> None:
-        flows = [flow for both in self._flows[wavelength].values() for flow in both]
-        self._plane.check(wavelength, flows)
+    def _check(self, group: dict[int, list[Flow]]) -> None:
+        self._plane.check([flow for both in group.values() for flow in both])

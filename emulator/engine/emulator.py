@@ -18,15 +18,16 @@ from emulator.engine.base import Engine
 from emulator.engine.call import Call, Observer
 from emulator.engine.controller import Controller
 from emulator.engine.node import SET_UP, TEAR_DOWN, Node
-from emulator.metrics.hardware import HardwareMeter
+from emulator.metrics.hardware import HardwareMeter, SignalledHardwareMeter
 from emulator.metrics.latency import LatencyMeter
 from emulator.metrics.tally import Outcomes, blank_outcomes
-from emulator.network.switches import LINES_BUSY, NO_SUCH_DELAY, build_switches, operate
+from emulator.network.equipment import SECONDS_PER_KM
+from emulator.network.granting import operate
+from emulator.network.refusals import Refusal
+from emulator.network.switches import build_switches
 from emulator.reasons import Reason
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import Arrivals
-
-SECONDS_PER_KM = 5e-6
 
 Process = Generator[simpy.Event, Any, None]
 
@@ -55,12 +56,14 @@ class Emulator(Engine):
         super().__init__(setup)
         scenario, topology = setup.scenario, setup.topology
         self.env = simpy.Environment()
-        self.switches = build_switches(self.network, setup.delays, scenario.shared_banks)
+        self.switches = build_switches(self.network, setup.equipment)
         router = setup.routing.router(self.network, topology)
         self.controller = Controller(router, self.switches, topology)
         self.active: dict[int, Call] = {}  # established and still holding, by number
 
-        hardware = operate(self.switches)
+        meter = SignalledHardwareMeter if scenario.signalling else HardwareMeter
+        self._hardware = meter(self.switches, topology.nodes, setup.equipment)
+        hardware = self._hardware.watch(operate(self.switches), self.env)
         switching_time = scenario.switching_time if scenario.signalling else None
         self.nodes = [
             Node(self.env, index, hardware, switching_time, observer)
@@ -74,7 +77,6 @@ class Emulator(Engine):
         self._observer = observer
         self._attempts = range(1 + scenario.retries * scenario.signalling)
         self._effective = 0
-        self._hardware = HardwareMeter(self.switches, topology.nodes)
         self._latency = LatencyMeter() if scenario.signalling else None
         self._audit = Audit(self.switches, topology.nodes) if scenario.verify else None
         self._final_metrics: dict[str, Any] | None = None
@@ -156,7 +158,7 @@ class Emulator(Engine):
                 self._end(call, effective)
                 source.deliver((TEAR_DOWN, call, 0, None))
                 return
-            if call.pin and call.refusal in (NO_SUCH_DELAY, LINES_BUSY):
+            if call.pin and call.refusal in (Refusal.NO_SUCH_DELAY, Refusal.LINES_BUSY):
                 reason = Reason.INTERCHANGE
                 break
             lost_race = True
@@ -170,19 +172,20 @@ class Emulator(Engine):
         effective: int = call.slots * self.network.distance.item(call.source, call.target)
         self._effective += effective
         self.active[call.number] = call
-        if not call.warmup:
-            self._hardware.add(call.plan)
-            if self._latency:
-                self._latency.add(self.env.now - call.time)
+        self._hardware.established(call.plan, self.env.now, not call.warmup)
+        if self._latency and not call.warmup:
+            self._latency.add(self.env.now - call.time)
         if self._audit:
-            self._audit.established(call)
+            self._audit.established(call.number + 1, call, call.plan)
         if self._observer:
             self._observer("accept", call, None)
         return effective
 
     def _end(self, call: Call, effective: int) -> None:
+        assert call.plan is not None
+        self._hardware.ending(call.plan, self.env.now)
         if self._audit:
-            self._audit.ending(call)
+            self._audit.ending(call.number + 1)
         self._effective -= effective
         del self.active[call.number]
         if self._observer:

@@ -6,7 +6,8 @@ from collections.abc import Generator
 import simpy
 
 from emulator.engine.call import Call, Observer
-from emulator.network.switches import ARRIVED, Hardware
+from emulator.network.granting import Hardware
+from emulator.network.refusals import ARRIVED, Refusal
 
 SET_UP, UNDO, TEAR_DOWN = range(3)
 
@@ -60,29 +61,27 @@ class Node:
 
     def _set_up(self, call: Call, position: int, answer: simpy.Event | None) -> None:
         tag = call.number + 1
-        onward = self._connect(self._switches, self.index, tag, call.plan, position, self.env.now)
+        onward = self._connect(self._switches, self.index, tag, call.plan, position)
         if onward >= 0:
             self._send(onward, (SET_UP, call, position + 1, answer))
         elif onward == ARRIVED:
             self._answer(answer, self._switching_time + self._way_back(call))
         else:
-            call.refusal = onward
+            call.refusal = Refusal(onward)
             self._send_back(call, position, answer)
         if self._observer:
             self._observer("refuse" if call.refusal else "grant", call, self.index)
 
     def _undo(self, call: Call, position: int, answer: simpy.Event | None) -> None:
         tag = call.number + 1
-        self._disconnect(self._switches, self.index, tag, call.plan, position, self.env.now)
+        self._disconnect(self._switches, self.index, tag, call.plan, position)
         self._send_back(call, position, answer)
         if self._observer:
             self._observer("undo", call, self.index)
 
     def _tear_down(self, call: Call, position: int, _: simpy.Event | None) -> None:
         tag = call.number + 1
-        onward = self._disconnect(
-            self._switches, self.index, tag, call.plan, position, self.env.now
-        )
+        onward = self._disconnect(self._switches, self.index, tag, call.plan, position)
         if onward >= 0:
             self._send(onward, (TEAR_DOWN, call, position + 1, None))
         if self._observer:

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from emulator.engine.call import Call
 from emulator.network.assignment import assigner
+from emulator.network.granting import operate
 from emulator.network.plan import blank_plan
-from emulator.network.switches import build_switches, operate
+from emulator.network.switches import build_switches
 from emulator.scenario.setup import Setup
 
 
@@ -16,7 +17,7 @@ class SlotFinder:
     """Repeats every connection, from the run's first on, on slot tables of its own."""
 
     def __init__(self, setup: Setup) -> None:
-        self._hardware = operate(build_switches(setup.empty_network(), setup.delays, None))
+        self._hardware = operate(build_switches(setup.empty_network(), setup.equipment))
         self._assign = assigner(self._hardware.switches)
         self._departures: list[tuple[float, int, Call]] = []
 
@@ -26,10 +27,10 @@ class SlotFinder:
         while self._departures and self._departures[0][0] <= call.time:
             *_, ended = heapq.heappop(self._departures)
             for position, node in enumerate(ended.path(switches.network)):
-                disconnect(switches, node, ended.number + 1, ended.plan, position, 0.0)
+                disconnect(switches, node, ended.number + 1, ended.plan, position)
         call.plan = blank_plan(1 + switches.network.pool_shift, len(fibres), call.slots)
         assigned = self._assign(call.plan, fibres, wavelength, 0)
         assert assigned, "full OTSIs can always assign slots that were counted free"
         for position, node in enumerate(call.path(switches.network)):
-            connect(switches, node, call.number + 1, call.plan, position, 0.0)
+            connect(switches, node, call.number + 1, call.plan, position)
         heapq.heappush(self._departures, (call.time + call.holding, call.number, call))

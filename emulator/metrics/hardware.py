@@ -1,76 +1,182 @@
-"""How much the connections ask of the delay lines."""
+"""How much the accepted connections ask of the delay lines, converters and transceivers."""
 
+import copy
+from collections import deque
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import simpy
 
-from emulator.compiled.jit import kernel, specialise
+from emulator.compiled.jit import specialise
 from emulator.metrics.result import ratio
-from emulator.network.plan import FIRST_STREAM, Plan, blank_plan, delay_between
-from emulator.network.switches import (
-    IN_USE,
-    PEAK,
-    PEAK_BANKS,
-    SINCE,
-    STREAM_SECONDS,
-    Switches,
-)
+from emulator.metrics.usage import DELAY_LINE, Usage, build_usage, count_streams, hold, restart
+from emulator.network.equipment import SECONDS_PER_KM, Equipment
+from emulator.network.granting import Hardware
+from emulator.network.plan import Plan, blank_plan
+from emulator.network.refusals import ARRIVED
+from emulator.network.switches import Switches
+from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER
 
 
 class HardwareMeter:
-    def __init__(self, switches: Switches, names: Sequence[str]) -> None:
+    """For set-ups that take no time, so that all of a plan's nodes act at one instant."""
+
+    def __init__(self, switches: Switches, names: Sequence[str], equipment: Equipment) -> None:
+        self.usage = build_usage(switches)
+        self.started: float | None = None
         self._switches = switches
         self._names = names
-        self._histogram = np.zeros(switches.network.slots, np.int64)
-        self._streams = np.zeros(2, np.int64)  # not delayed, delayed
-        self._count = specialise(_count_delays, blank_plan(1, 1, 1), self._histogram, self._streams)
-        self.started: float | None = None
+        self._slot_duration = equipment.slot_duration
+        self._hold = specialise(hold, self.usage, blank_plan(1, 1, 1), 0, 0, 0, 0.0)
+        self._count_streams = specialise(count_streams, self.usage, blank_plan(1, 1, 1))
+
+    def watch(self, hardware: Hardware, env: simpy.Environment) -> Hardware:
+        """The hardware for the nodes to operate."""
+        return hardware
 
     def start(self, now: float) -> None:
-        """Forget the warm-up, but for the streams that it left in the lines."""
+        """The warm-up is over."""
         self.started = now
-        switches, usage = self._switches, self._switches.usage
-        usage[:, PEAK] = usage[:, IN_USE]
-        usage[:, [PEAK_BANKS, STREAM_SECONDS]] = 0
-        usage[:, SINCE] = now
-        if usage[:, IN_USE].any():
-            banks = np.max(switches.line, axis=(0, 2), where=switches.delay != 0, initial=-1) + 1
-            np.maximum.at(usage[:, PEAK_BANKS], switches.network.head, banks)
+        restart(self.usage, now)
 
-    def add(self, plan: Plan) -> None:
-        self._count(plan, self._histogram, self._streams)
+    def established(self, plan: Plan, now: float, counted: bool) -> None:
+        """Every node has granted this plan, and it is kept."""
+        self._hold(self.usage, plan, 0, plan.shape[1] + 1, 1, now)
+        if counted:
+            self._count_streams(self.usage, plan)
+
+    def ending(self, plan: Plan, now: float) -> None:
+        """Its teardown starts."""
+        self._hold(self.usage, plan, 0, plan.shape[1] + 1, -1, now)
 
     def summary(self, now: float) -> dict[str, Any] | None:
         if self.started is None:
             return None
-        usage = self._switches.usage
-        stream_seconds = usage[:, STREAM_SECONDS] + usage[:, IN_USE] * (now - usage[:, SINCE])
-        return {
-            "streams": int(self._streams.sum()),
-            "delayed_share": ratio(self._streams[1], self._streams.sum()),
-            "delay_histogram": self._histogram.tolist(),
-            "nodes": {
-                name: {
-                    "mean_delayed_streams": ratio(stream_seconds[node], now - self.started),
-                    "peak_delayed_streams": int(usage[node, PEAK]),
-                    "peak_banks": int(usage[node, PEAK_BANKS]),
-                }
-                for node, name in enumerate(self._names)
-            },
+        usage = self._up_to_date()
+        gauges, streams = usage.gauges, usage.streams[0]
+        seconds = gauges["stream_seconds"] + gauges["streams"] * (now - gauges["since"])
+        means = [[ratio(part, now - self.started) for part in kind] for kind in seconds]
+        peaks = gauges["peak_in_a_slot"]
+        figures: dict[str, Any] = {
+            "streams": int(streams["all"]),
+            "delayed_share": ratio(streams["delayed"], streams["all"]),
+            "delay_histogram": usage.histogram.tolist(),
         }
+        by_node = {
+            "mean_delayed_streams": means[DELAY_LINE],
+            "peak_delayed_streams": gauges["peak_streams"][DELAY_LINE].tolist(),
+            "peak_banks": peaks[DELAY_LINE].tolist(),
+        }
+        if usage.units is not None:
+            figures["converted_share"] = ratio(streams["converted"], streams["all"])
+            by_node |= {
+                "mean_converted_streams": means[CONVERTER],
+                "peak_converters": peaks[CONVERTER].tolist(),
+                "mean_added_streams": means[TRANSMITTER],
+                "mean_dropped_streams": means[RECEIVER],
+                "peak_transceivers": np.maximum(peaks[TRANSMITTER], peaks[RECEIVER]).tolist(),
+            }
+        if slot := self._slot_duration:
+            delay = usage.histogram @ np.arange(len(usage.histogram))
+            figures["mean_otsi_delay"] = ratio(delay * slot, streams["all"])
+            longest = float(streams["longest_delay"] * slot)
+            figures["max_otsi_delay"] = longest if streams["all"] else None
+            by_node["delay_line_km"] = (self._slots_of_line() * slot / SECONDS_PER_KM).tolist()
+        figures["nodes"] = {
+            name: {figure: values[node] for figure, values in by_node.items()}
+            for node, name in enumerate(self._names)
+        }
+        return figures
+
+    def _up_to_date(self) -> Usage:
+        return self.usage
+
+    def _slots_of_line(self) -> Any:
+        """By node, the summed lengths of its delay lines. Each carries every wavelength."""
+        network, has_delay = self._switches.network, self._switches.has_delay
+        sets = self._switches.banks or np.diff(network.first_port)
+        return sets * (has_delay @ np.arange(network.slots))
 
 
-@kernel
-def _count_delays(plan: Plan, histogram: NDArray[np.int64], streams: NDArray[np.int64]) -> None:
-    directions, hops, columns = plan.shape
-    for direction in range(directions):
-        for column in range(FIRST_STREAM, columns):
-            total = 0
-            for hop in range(1, hops):
-                entering, leaving = plan[direction, hop - 1, column], plan[direction, hop, column]
-                length = delay_between(entering, leaving, len(histogram))
-                histogram[length] += 1
-                total += length
-            streams[min(total, 1)] += 1
+@dataclass(slots=True)
+class _Attempt:
+    plan: Plan
+    positions: set[int] = field(default_factory=set)  # those that hold it now
+    is_kept: bool | None = None  # None while its set-up is under way
+
+
+class _Change(NamedTuple):
+    attempt: _Attempt
+    position: int
+    sign: int  # 1 for a grant, -1 for a release
+    time: float
+
+
+class SignalledHardwareMeter(HardwareMeter):
+    """A node holds its hardware from its own grant, before anyone knows if the set-up will succeed.
+
+    So the nodes' actions wait in a queue, and are counted in order as their fate becomes known.
+    """
+
+    def __init__(self, switches: Switches, names: Sequence[str], equipment: Equipment) -> None:
+        super().__init__(switches, names, equipment)
+        self._attempts: dict[int, _Attempt] = {}  # by the id of the plan
+        self._queue: deque[_Change | None] = deque()  # None stands for the end of the warm-up
+
+    def watch(self, hardware: Hardware, env: simpy.Environment) -> Hardware:
+        attempts, queue = self._attempts, self._queue
+
+        def connect(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> int:
+            answer = hardware.connect(switches, node, tag, plan, position)
+            if answer >= ARRIVED:
+                attempt = attempts.get(id(plan)) or attempts.setdefault(id(plan), _Attempt(plan))
+                attempt.positions.add(position)
+                queue.append(_Change(attempt, position, 1, env.now))
+            return answer
+
+        def disconnect(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> int:
+            attempt = attempts.get(id(plan))
+            if attempt and position in attempt.positions:
+                attempt.is_kept = bool(attempt.is_kept)
+                attempt.positions.remove(position)
+                if not attempt.positions:
+                    del attempts[id(plan)]
+                queue.append(_Change(attempt, position, -1, env.now))
+                self._count_known()
+            return hardware.disconnect(switches, node, tag, plan, position)
+
+        return Hardware(hardware.switches, connect, disconnect)
+
+    def start(self, now: float) -> None:
+        self.started = now
+        self._queue.append(None)
+
+    def established(self, plan: Plan, now: float, counted: bool) -> None:
+        self._attempts[id(plan)].is_kept = True
+        if counted:
+            self._count_streams(self.usage, plan)
+
+    def ending(self, plan: Plan, now: float) -> None:
+        pass  # each node's release is seen as it happens
+
+    def _count_known(self) -> None:
+        queue = self._queue
+        while queue and (queue[0] is None or queue[0].attempt.is_kept is not None):
+            self._count(self.usage, queue.popleft())
+
+    def _up_to_date(self) -> Usage:
+        """Leaves out the set-ups under way. On a copy, since they may yet be kept."""
+        self._count_known()
+        usage = copy.deepcopy(self.usage) if self._queue else self.usage
+        for change in self._queue:
+            self._count(usage, change)
+        return usage
+
+    def _count(self, usage: Usage, change: _Change | None) -> None:
+        if change is None:
+            restart(usage, self.started or 0.0)
+        elif change.attempt.is_kept:
+            plan, position = change.attempt.plan, change.position
+            self._hold(usage, plan, position, position + 1, change.sign, change.time)

@@ -7,19 +7,19 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, specialise
+from emulator.compiled.jit import inline, kernel, signed, specialise
 from emulator.network.plan import (
     FIBRE,
     FIRST_STREAM,
-    FORWARD,
-    REVERSE,
     WAVELENGTH,
     Plan,
     blank_plan,
     delay_between,
+    later,
     set_route,
 )
-from emulator.network.switches import Switches, is_free, lines_in_use
+from emulator.network.switches import Switches, delay_before, is_free, lines_in_use
+from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER, Units
 
 _NONE = -1
 
@@ -29,7 +29,7 @@ class Workspace(NamedTuple):
 
     lengths: NDArray[np.int16]  # [node, n]: its delays, rising from 0
     length_count: NDArray[np.int16]  # by node
-    column_in: NDArray[np.int32]  # [2, slot]: the stream in it, on the last two hops
+    column_in: NDArray[np.int32]  # [2, slot]: the stream that arrives in it, and that leaves
     vacant: NDArray[np.bool_]  # by cell
     before: NDArray[np.int32]  # by cell: its stream's slot on the previous hop
     parent: NDArray[np.int32]  # by cell: where the search came from
@@ -69,74 +69,113 @@ def assign(
 ) -> bool:
     """Fill in a plan for a route, or return False if its streams cannot all get through.
 
-    `given` has a bit for each direction whose slots the plan already holds.
+    `given` has a bit for each direction whose slots the plan already holds. With the wavelength
+    BY_HOP, the plan already holds its forward wavelengths.
     """
     set_route(plan, fibres, wavelength)
-    for direction in range(len(plan)):
+    directions, hops, columns = plan.shape
+    # The directions meet at every node, and each minds what the other holds: as yet, nothing.
+    for direction in range(directions):
+        for hop in range(0 if given >> direction & 1 else hops):
+            for column in range(FIRST_STREAM, columns):
+                plan[direction, hop, column] = _NONE
+    for direction in range(directions):
         if given >> direction & 1:
             continue
         through = _assign_greedily(switches, work, plan, direction)
-        stranded = through < plan.shape[2] - FIRST_STREAM
+        stranded = through < columns - FIRST_STREAM
         if stranded and not _complete(switches, work, plan, direction, through):
             return False
     return True
 
 
 @inline
+def _opposing(switches: Switches, plan: Plan, direction: int, hop: int, arrival: int) -> int:
+    """The other direction's stream that reaches this hop's head in a slot: its column, or 0."""
+    if len(plan) == 2:
+        entering = plan[1 - direction, plan.shape[1] - 2 - hop]
+        sent = delay_between(switches.shift[entering[FIBRE]], arrival, switches.network.slots)
+        for column in range(FIRST_STREAM, len(entering)):
+            if entering[column] == sent:
+                return column
+    return 0
+
+
+@inline
 def _has_line(
-    switches: Switches, plan: Plan, direction: int, hop: int, slot: int, length: int
+    switches: Switches, plan: Plan, direction: int, hop: int, arrival: int, length: int
 ) -> bool:
-    """Whether a line of a length that the node has is free for a stream that enters in `slot`."""
+    """Whether a line of a length that the hop's head has is free for a stream that arrives."""
     if not switches.banks or not length:
         return True
-    node = switches.network.head[plan[direction, hop, FIBRE]]
-    busy = lines_in_use(switches, node, plan[direction, hop, WAVELENGTH], slot, length, -1)
-    if direction == REVERSE:
-        entering = plan.shape[1] - 2 - hop
-        for column in range(FIRST_STREAM, plan.shape[2]):
-            if plan[FORWARD, entering, column] == slot:
-                leaving = plan[FORWARD, entering + 1, column]
-                busy += delay_between(slot, leaving, switches.network.slots) == length
+    network, shift, wavelength = switches.network, switches.shift, plan[direction, hop, WAVELENGTH]
+    node = network.head[plan[direction, hop, FIBRE]]
+    busy = lines_in_use(network, shift, switches.delay, node, wavelength, arrival, length)
+    column = _opposing(switches, plan, direction, hop, arrival)
+    if column and wavelength == plan[direction, hop + 1, WAVELENGTH]:
+        leaving = plan.shape[1] - 1 - hop
+        busy += delay_before(shift, network.slots, plan, 1 - direction, leaving, column) == length
     return busy < switches.banks
+
+
+@inline
+def _has_units(
+    units: Units | None, switches: Switches, plan: Plan, direction: int, hop: int, slot: int
+) -> bool:
+    """Whether a stream sent in this slot finds the transmitter, receiver or converter it needs."""
+    if units is None:
+        return True
+    network, fibre = switches.network, plan[direction, hop, FIBRE]
+    tail, head = network.head[fibre ^ 1], network.head[fibre]
+    if hop == 0 and units.in_use[TRANSMITTER, tail, slot] >= units.installed[TRANSMITTER, tail]:
+        return False
+    arrival = later(slot, switches.shift[fibre], network.slots)
+    if hop == plan.shape[1] - 1:
+        return bool(units.in_use[RECEIVER, head, arrival] < units.installed[RECEIVER, head])
+    if plan[direction, hop, WAVELENGTH] == plan[direction, hop + 1, WAVELENGTH]:
+        return True
+    spare = units.installed[CONVERTER, head] - units.in_use[CONVERTER, head, arrival]
+    return bool(spare > (_opposing(switches, plan, direction, hop, arrival) != 0))
 
 
 @inline
 def _assign_greedily(switches: Switches, work: Workspace, plan: Plan, direction: int) -> int:
     """Apply the first-fit rule, and return how many streams reach the last hop."""
     _, hops, columns = plan.shape
-    frame, wavelength = switches.network.slots, plan[direction, 0, WAVELENGTH]
+    frame, arriving, leaving = switches.network.slots, work.column_in[0], work.column_in[1]
     through = 0
     for hop in range(hops):
+        fibre, wavelength = plan[direction, hop, FIBRE], plan[direction, hop, WAVELENGTH]
         vacant = work.vacant[hop * frame :]
-        previous, current = work.column_in[~hop & 1], work.column_in[hop & 1]
         for slot in range(frame):
-            vacant[slot] = is_free(switches, wavelength, plan[direction, hop, FIBRE], slot)
-        for column in range(FIRST_STREAM, columns):
-            plan[direction, hop, column] = _NONE
+            has_units = _has_units(switches.units, switches, plan, direction, hop, slot)
+            vacant[slot] = is_free(switches, wavelength, fibre, slot) & has_units
         if hop == 0:
             for slot in range(frame):
                 takes = vacant[slot] & (FIRST_STREAM + through < columns)
-                current[slot] = takes * (FIRST_STREAM + through)
+                leaving[slot] = takes * (FIRST_STREAM + through)
                 through += takes
         else:
             for slot in range(frame):
-                current[slot] = previous[slot] * vacant[slot]
-            node = switches.network.head[plan[direction, hop - 1, FIBRE]]
+                leaving[slot] = arriving[slot] * vacant[slot]
+            node = switches.network.head[fibre ^ 1]
             for slot in range(frame):
-                if previous[slot] * (not vacant[slot]):
+                if arriving[slot] * (not vacant[slot]):
                     through -= 1
                     for choice in range(1, work.length_count[node]):
-                        length = work.lengths[node, choice]
-                        out = slot + length - frame * (slot + length >= frame)
-                        if vacant[out] & (current[out] == 0) and _has_line(
+                        length = signed(work.lengths[node, choice])
+                        out = later(slot, length, frame)
+                        if vacant[out] & (leaving[out] == 0) and _has_line(
                             switches, plan, direction, hop - 1, slot, length
                         ):
-                            current[out] = previous[slot]
+                            leaving[out] = arriving[slot]
                             through += 1
                             break
+        shift = signed(switches.shift[fibre])
         for slot in range(frame):
-            if current[slot]:
-                plan[direction, hop, current[slot]] = slot
+            arriving[later(slot, shift, frame)] = leaving[slot]
+            if leaving[slot]:
+                plan[direction, hop, leaving[slot]] = slot
     return through
 
 
@@ -194,12 +233,16 @@ def _add_stream(switches: Switches, work: Workspace, plan: Plan, direction: int)
         if hop and work.before[cell] != _NONE:
             # The displaced stream may give up this cell too, and branch off a hop earlier.
             depth = _visit(work, depth, (hop - 1) * frame + work.before[cell], cell, _NONE)
-        node = switches.network.head[plan[direction, hop, FIBRE]]
+        fibre = plan[direction, hop, FIBRE]
+        node, arrival = (
+            switches.network.head[fibre],
+            later(slot, signed(switches.shift[fibre]), frame),
+        )
         for choice in range(work.length_count[node] - 1, -1, -1):
-            length = work.lengths[node, choice]
-            out = slot + length - frame * (slot + length >= frame)
+            length = signed(work.lengths[node, choice])
+            out = later(arrival, length, frame)
             onward = (hop + 1) * frame + out
-            if work.vacant[onward] and _has_line(switches, plan, direction, hop, slot, length):
+            if work.vacant[onward] and _has_line(switches, plan, direction, hop, arrival, length):
                 # Taking a cell that is in use displaces the stream that entered it.
                 taken_from = work.before[onward]
                 needy = onward if taken_from == _NONE else hop * frame + taken_from

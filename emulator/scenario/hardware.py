@@ -1,14 +1,27 @@
-"""Resolves which delay lines each node has."""
+"""Resolves the hardware of each node and link."""
 
 from collections.abc import Sequence
 
 from emulator.errors import InputError
+from emulator.network.equipment import UNLIMITED, Equipment
 from emulator.network.topology import Topology
 from emulator.scenario.numbers import weighted_numbers
 from emulator.scenario.settings import Scenario
 
 
-def resolve_delays(scenario: Scenario, topology: Topology) -> list[Sequence[int]]:
+def resolve_equipment(scenario: Scenario, topology: Topology) -> Equipment:
+    return Equipment(
+        delays=_delays(scenario, topology),
+        shared_banks=scenario.shared_banks,
+        slot_duration=None,
+        shifts=[0] * len(topology.links),
+        converters=[0] * len(topology.nodes),
+        conversion_range=0,
+        transceivers=[UNLIMITED] * len(topology.nodes),
+    )
+
+
+def _delays(scenario: Scenario, topology: Topology) -> list[Sequence[int]]:
     """Each node's delays, rising from 0."""
     frame = scenario.slots
 

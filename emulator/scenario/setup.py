@@ -1,7 +1,7 @@
 """Reads a scenario's files and checks its settings against each other, before any work starts."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from pathlib import Path
@@ -11,10 +11,11 @@ from emulator.errors import InputError
 from emulator.formats.text.options import ReadOptions
 from emulator.formats.topologies.loading import load_topology, names_file
 from emulator.limits import MAX_LINK_SLOTS
+from emulator.network.equipment import Equipment
 from emulator.network.state import Network, build_network
 from emulator.network.topology import Topology
 from emulator.scenario.algorithm import Routing, resolve_routing, split_file_and_name
-from emulator.scenario.hardware import resolve_delays
+from emulator.scenario.hardware import resolve_equipment
 from emulator.scenario.settings import SETTINGS, Scenario, changed_settings
 from emulator.scenario.workload import GENERATOR_SETTINGS, Workload, resolve_workload
 from emulator.text import counted
@@ -30,7 +31,7 @@ class Setup:
     topology: Topology
     routing: Routing
     workload: Workload
-    delays: Sequence[Sequence[int]]  # by node
+    equipment: Equipment
     notices: tuple[str, ...]
 
     def empty_network(self) -> Network:
@@ -43,7 +44,7 @@ class Setup:
         changed = [SETTINGS[name] for name in changed_settings(scenario)]
         obstacles = {
             **{setting.label: not setting.fast for setting in changed},
-            "limited OTSIs": any(len(delays) < scenario.slots for delays in self.delays),
+            "limited OTSIs": any(len(delays) < scenario.slots for delays in self.equipment.delays),
             "pinned connections": self.workload.has_pins,
             "an algorithm written in Python": self.routing.user_code is not None,
         }
@@ -95,11 +96,11 @@ def resolve(scenario: Scenario) -> Setup:
     if overlit:
         notices.append(f"Only W wavelengths are lit on {counted(overlit, 'link')} listing more.")
     routing = resolve_routing(scenario, topology, options, notices)
-    delays = resolve_delays(scenario, topology)
+    equipment = resolve_equipment(scenario, topology)
     workload = resolve_workload(scenario, topology, whole, options, notices)
     if scenario.admission == "equal":
         routing = routing._replace(largest=workload.largest)
-    setup = Setup(scenario, topology, routing, workload, delays, tuple(notices))
+    setup = Setup(scenario, topology, routing, workload, equipment, tuple(notices))
     if scenario.engine == "fast" and (obstacle := setup.obstacle_to_fast_engine()):
         raise InputError(
             "engine",

@@ -6,9 +6,9 @@ import pytest
 
 from emulator import Debugger, Emulation, InputError, load_scenario
 from emulator.debug.replay import recording
-from emulator.debug.replay.checkpoint import changing_tables
 from emulator.debug.session import Session, finish
 from emulator.engine.emulator import Emulator
+from emulator.network.switches import changing_tables
 from emulator.scenario.setup import resolve
 from tests.support.debugging import BUSY, HARDWARE, RACING, everything, outcome, recorded
 
@@ -17,7 +17,7 @@ each_hardware = pytest.mark.parametrize("hardware", HARDWARE.values(), ids=HARDW
 
 
 def contents(switches):
-    return [table.tobytes() for table in changing_tables(switches) if table is not switches.usage]
+    return [table.tobytes() for table in changing_tables(switches)]
 
 
 @each_hardware

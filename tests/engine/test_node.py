@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from emulator import Emulation, Pin, Request, Scenario
-from emulator.network import switches as hardware
+from emulator.network.granting import operate
+from emulator.network.refusals import ARRIVED, Refusal
+from emulator.network.switches import DROP, build_switches, changing_tables, link_switch
 from emulator.scenario.setup import resolve
 from tests.support.networks import assert_empty, emulator_for
 
@@ -16,9 +18,8 @@ class Hub:
         star = [("N", "A"), ("N", "B"), ("N", "C")]
         setup = resolve(Scenario(topology=star, wavelengths=2, slots=3, simplex=True, **settings))
         self.topology, self.node = setup.topology, setup.topology.index["N"]
-        banks = setup.scenario.shared_banks
-        self.switches = hardware.build_switches(setup.empty_network(), setup.delays, banks)
-        self.connect = hardware.operate(self.switches).connect
+        self.switches = build_switches(setup.empty_network(), setup.equipment)
+        self.connect = operate(self.switches).connect
 
     def fibre(self, tail, head):
         return self.topology.fibres[self.topology.index[tail], self.topology.index[head]]
@@ -28,12 +29,12 @@ class Hub:
         hops = [[self.fibre(entering[0], "N"), entering[1], *entering[2]]] if entering else []
         hops += [[self.fibre("N", leaving[0]), leaving[1], *leaving[2]]] if leaving else []
         plan = np.array([hops], np.int32)
-        return self.connect(self.switches, self.node, tag, plan, int(bool(entering)), 0.0)
+        return self.connect(self.switches, self.node, tag, plan, int(bool(entering)))
 
     def setting(self, neighbour, wavelength, slot):
         cell = wavelength, self.fibre(neighbour, "N"), slot
         exits = {1 + self.fibre("N", name): name for name in "ABC"} | {
-            hardware.DROP: "drop",
+            DROP: "drop",
             0: None,
         }
         return exits[self.switches.exit[cell]], self.switches.delay[cell]
@@ -42,8 +43,7 @@ class Hub:
         return self.switches.sender[:, self.fibre("N", neighbour)].tolist()
 
     def tables(self):
-        arrays = [*self.switches[2:], self.switches.network.free, self.switches.network.used]
-        return [array.tolist() for array in arrays]
+        return [array.tolist() for array in changing_tables(self.switches)]
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def fig2():
         (None, ("B", 0, [0, 1])),
     ]
     for tag, sides in enumerate(connections, start=1):
-        assert hub.ask(tag, *sides) not in hardware.REFUSALS
+        assert hub.ask(tag, *sides) >= ARRIVED
     return hub
 
 
@@ -77,12 +77,12 @@ def test_fig2_six_connections_share_one_node(fig2):
 @pytest.mark.parametrize(
     ("entering", "leaving", "refusal"),
     [
-        (("C", 0, [0, 1]), ("B", 0, [2, 1]), hardware.SLOT_TAKEN),
-        (("A", 0, [0]), ("C", 0, [0]), hardware.SLOT_TAKEN),
-        (("B", 0, [0, 1]), ("C", 0, [2, 2]), hardware.SLOT_TAKEN),
-        (("B", 0, [0]), ("C", 1, [0]), hardware.WAVELENGTH_CHANGE),
-        (("B", 0, [0]), ("C", 0, [3]), hardware.NO_SUCH_SLOT),
-        (None, ("C", 2, [0]), hardware.NO_SUCH_SLOT),
+        (("C", 0, [0, 1]), ("B", 0, [2, 1]), Refusal.SLOT_TAKEN),
+        (("A", 0, [0]), ("C", 0, [0]), Refusal.SLOT_TAKEN),
+        (("B", 0, [0, 1]), ("C", 0, [2, 2]), Refusal.SLOT_TAKEN),
+        (("B", 0, [0]), ("C", 1, [0]), Refusal.WAVELENGTH_CHANGE),
+        (("B", 0, [0]), ("C", 0, [3]), Refusal.NO_SUCH_SLOT),
+        (None, ("C", 2, [0]), Refusal.NO_SUCH_SLOT),
     ],
 )
 def test_a_refusal_changes_nothing(fig2, entering, leaving, refusal):
@@ -94,17 +94,35 @@ def test_a_refusal_changes_nothing(fig2, entering, leaving, refusal):
 def test_a_node_cannot_grant_anothers_slots():
     hub = Hub()
     plan = np.array([[[hub.fibre("A", "N"), 0, 0]]], np.int32)
-    assert hub.connect(hub.switches, hub.node, 1, plan, 0, 0.0) == hardware.NO_SUCH_SLOT
+    assert hub.connect(hub.switches, hub.node, 1, plan, 0) == Refusal.NO_SUCH_SLOT
 
 
 def test_a_node_grants_only_the_delay_lines_that_it_has():
     hub = Hub(otsi_range=1, shared_banks=1)
-    assert hub.ask(1, ("A", 0, [0]), ("B", 0, [2])) == hardware.NO_SUCH_DELAY
-    assert hub.ask(1, ("A", 0, [0]), ("B", 0, [1])) not in hardware.REFUSALS
+    assert hub.ask(1, ("A", 0, [0]), ("B", 0, [2])) == Refusal.NO_SUCH_DELAY
+    assert hub.ask(1, ("A", 0, [0]), ("B", 0, [1])) >= ARRIVED
     before = hub.tables()
-    assert hub.ask(2, ("B", 0, [0]), ("C", 0, [1])) == hardware.LINES_BUSY
+    assert hub.ask(2, ("B", 0, [0]), ("C", 0, [1])) == Refusal.LINES_BUSY
     assert hub.tables() == before
-    assert hub.ask(2, ("B", 1, [0]), ("C", 1, [1])) not in hardware.REFUSALS
+    assert hub.ask(2, ("B", 1, [0]), ("C", 1, [1])) >= ARRIVED
+
+
+def test_a_down_link_is_refused_and_hidden_from_routing_but_keeps_its_count():
+    hub = Hub()
+    network, set_down = hub.switches.network, link_switch(hub.switches)
+    out, back = hub.fibre("N", "B"), hub.fibre("B", "N")
+    assert hub.ask(1, None, ("B", 0, [0, 1])) >= ARRIVED
+    assert hub.ask(2, None, ("B", 0, [2])) >= ARRIVED
+    set_down(np.array([out // 2]), True)
+    assert hub.ask(3, ("A", 1, [0]), ("B", 1, [0])) == Refusal.LINK_DOWN
+    assert hub.ask(3, ("B", 1, [0]), None) == Refusal.LINK_DOWN
+    assert hub.ask(3, ("A", 1, [0]), ("C", 1, [0])) >= ARRIVED
+    plan = np.array([[[out, 0, 0, 1]]], np.int32)
+    operate(hub.switches).disconnect(hub.switches, hub.node, 1, plan, 0)
+    assert not network.free[[out, back]].any()
+    assert network.used[out] == 1
+    set_down(np.array([out // 2]), False)
+    assert network.free[[out, back], :2].tolist() == [[2, 3], [3, 3]]
 
 
 LINE = Scenario(topology=[(0, 1), (1, 2), (2, 3)], wavelengths=2, slots=2, simplex=True)

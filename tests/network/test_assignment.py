@@ -52,6 +52,14 @@ def test_the_reverse_direction_sees_the_shared_line_that_forward_took():
     assert [record.reason for record in outcomes] == ["interchange", None]
 
 
+def test_the_forward_direction_leaves_a_pinned_reverse_its_shared_line():
+    # First fit would send forward into node 1 in slot 0 and out in slot 1, as the pin goes back.
+    scenario = on_a_line([[], [(0, 2)]], 1, slots=3, shared_banks=1, verify=True)
+    pinned = Request(1, 0, 2, 1, 9, Pin([0, 1, 2], 0, reverse=[[0], [1]]))
+    *_, record = Emulation(scenario, trace=[scenario.trace[0], pinned])
+    assert (record.forward, record.reverse) == ([[0], [2]], [[0], [1]])
+
+
 def test_assignment_on_random_lines_equals_exhaustive_search():
     dice, seen = random.Random(1), Counter()
     for _ in range(500):

@@ -40,7 +40,9 @@ def assert_empty(emulator):
     switches = emulator.switches
     for table in ("sender", "added", "receiver", "exit", "delay", "line"):
         assert not getattr(switches, table).any(), table
-    assert not switches.usage[:, 0].any()
+    if switches.units:
+        assert not switches.units.in_use.any()
+        assert not switches.units.retune.any()
     assert not emulator.network.used.any()
     assert (emulator.network.free == emulator.setup.empty_network().free).all()
     assert emulator.occupancy == (0, 0)

@@ -18,8 +18,8 @@ from emulator.debug.explain.past_router import PastRouter, Reply
 from emulator.debug.replay.entries import Entry
 from emulator.debug.replay.recording import Recording
 from emulator.engine.call import Call
+from emulator.network import refusals
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
-from emulator.network.switches import REFUSALS, SLOT_TAKEN
 from emulator.routing.policy import DECLINED, ROUTED, TOO_LONG
 from emulator.scenario.setup import Setup
 
@@ -176,7 +176,7 @@ class Explainer:
         assert entry.node is not None
         switches, head = self._replica.switches, self._replica.head
         tags = set()
-        if entry.refusal == SLOT_TAKEN:
+        if entry.refusal == refusals.Refusal.SLOT_TAKEN:
             for hop in entry.plan.reshape(-1, entry.plan.shape[2]):
                 fibre = hop[FIBRE]
                 for table, end in ((switches.sender, fibre ^ 1), (switches.receiver, fibre)):
@@ -184,7 +184,7 @@ class Explainer:
                         tags.update(table[hop[WAVELENGTH], fibre, hop[FIRST_STREAM:]].tolist())
         node = self._replica.setup.topology.nodes[entry.node]
         holders = sorted(tag - 1 for tag in tags if tag)
-        return Refusal(node, entry.time, REFUSALS[entry.refusal], holders)
+        return Refusal(node, entry.time, refusals.Refusal(entry.refusal).text, holders)
 
 
 def _finite(value: float | None) -> float | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.debug.replay.entries import Totals
-from emulator.network.switches import Switches
+from emulator.network.switches import Switches, changing_tables
 from emulator.routing.router import Router
 
 Arrays = list[NDArray[Any]]
@@ -62,11 +62,6 @@ def take_checkpoint(totals: Totals, switches: Switches, router: Router) -> Check
         snapshot() if snapshot else None,
         RandomState(),
     )
-
-
-def changing_tables(switches: Switches) -> Arrays:
-    own = [table for table in switches if isinstance(table, np.ndarray)]
-    return [switches.network.free, switches.network.used, *own]
 
 
 def learnt_tables(router: Router) -> Arrays:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from emulator.debug.replay.checkpoint import Checkpoint, changing_tables, overwrite
+from emulator.debug.replay.checkpoint import Checkpoint, overwrite
 from emulator.debug.replay.entries import NODE_CHANGES, Entry, Totals
 from emulator.debug.replay.recording import Recording
-from emulator.network.switches import build_switches, operate
+from emulator.network.granting import operate
+from emulator.network.switches import build_switches, changing_tables
 from emulator.node_map.reading import NodeMap, read_node
 from emulator.scenario.setup import Setup
 
@@ -14,7 +15,7 @@ class Replica:
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.network = setup.empty_network()
-        self.switches = build_switches(self.network, setup.delays, setup.scenario.shared_banks)
+        self.switches = build_switches(self.network, setup.equipment)
         self.totals = Totals()
         self.head: list[int] = self.network.head.tolist()
         _, self._connect, self._disconnect = operate(self.switches)
@@ -35,7 +36,7 @@ class Replica:
             if entry.kind in NODE_CHANGES:
                 act = self._connect if entry.kind == "grant" else self._disconnect
                 tag, position = entry.call.number + 1, entry.position(self.head)
-                act(self.switches, entry.node, tag, entry.plan, position, entry.time)
+                act(self.switches, entry.node, tag, entry.plan, position)
         self.totals.add(entries)
 
     def node_map(self, node: int) -> NodeMap:
