@@ -1,5 +1,7 @@
 """Checks one value with pydantic, and words its complaints as our own error."""
 
+import re
+from decimal import Decimal
 from typing import Annotated, Any
 
 from pydantic import AllowInfNan, BeforeValidator, TypeAdapter, ValidationError
@@ -13,7 +15,14 @@ def _refuse_truth_value(value: object) -> object:
     return value
 
 
-Whole = Annotated[int, BeforeValidator(_refuse_truth_value)]
+def _without_exponent(value: object) -> object:
+    """Long runs are written as 2e5 or 1.5E+6."""
+    if isinstance(value, str) and re.fullmatch(r"\s*-?\d+(\.\d*)?[eE]\+?\d{1,2}\s*", value):
+        return f"{Decimal(value):f}"
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_refuse_truth_value), BeforeValidator(_without_exponent)]
 Number = Annotated[float, AllowInfNan(False), BeforeValidator(_refuse_truth_value)]
 
 _PLAINER = {

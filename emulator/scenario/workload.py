@@ -136,7 +136,7 @@ def _poisson(
     if warmup is None:
         warmup = math.ceil(WARMUP_HOLDING_TIMES * scenario.load)
     if warmup + scenario.requests > MAX_REQUESTS:
-        raise InputError("requests", f"with {warmup:,} of warm-up, a run passes {MAX_REQUESTS:,}")
+        raise _too_long(scenario, warmup)
     return PoissonTraffic(
         nodes=len(topology.nodes),
         pairs=pairs,
@@ -148,6 +148,20 @@ def _poisson(
         warmup=warmup,
         requests=scenario.requests,
         seed=scenario.seed,
+    )
+
+
+def _too_long(scenario: Scenario, warmup: int) -> InputError:
+    """Blames the setting that asks for most."""
+    excess = f"a run passes the limit of {MAX_REQUESTS:,} requests"
+    if warmup <= scenario.requests:
+        return InputError("requests", f"with {warmup:,} of warm-up, {excess}")
+    if scenario.warmup is not None:
+        return InputError("warmup", f"with {scenario.requests:,} more to count, {excess}")
+    return InputError(
+        "load",
+        f"{scenario.load:g} Erlang takes {warmup:,} requests to warm up, so {excess}; "
+        "lower the load, or give a shorter warm-up",
     )
 
 

@@ -4,7 +4,6 @@ import argparse
 import errno
 import gc
 import importlib
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -12,10 +11,15 @@ from typing import NoReturn
 
 from emulator.errors import InputError, SlotwaveError, unknown
 from emulator.ui.console import say
-from emulator.ui.interrupts import INTERRUPTED
+from emulator.ui.interrupts import INTERRUPTED, treat_sigterm_as_ctrl_c
+from emulator.ui.streams import abandon, prepare_streams
 from emulator.version import __version__
 
 FAILED, BAD_INPUT = 1, 2
+
+# Windows reports a closed pipe as EINVAL.
+_READER_GONE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+_WRITE_FAILED = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 COMMANDS = {
     "run": "emulate one scenario and print its metrics",
@@ -38,6 +42,7 @@ class _Parser(argparse.ArgumentParser):
 def program() -> int:
     """The whole process. Loading makes many objects and no garbage, so collect seldom."""
     gc.set_threshold(50_000)
+    treat_sigterm_as_ctrl_c()
     status = main()
     gc.freeze()
     return status
@@ -46,11 +51,12 @@ def program() -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     # Nothing here gains from threaded linear algebra, and starting the threads takes time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
-        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
-        sys.stdout.flush()
+        try:
+            return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        finally:
+            sys.stdout.flush()
     except SlotwaveError as error:
         say(f"slotwave: {error}")
         return BAD_INPUT if isinstance(error, InputError) else FAILED
@@ -58,15 +64,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say("Interrupted.")
         return INTERRUPTED
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.ENOSPC):
-            raise
-        # A reader that has gone, as `head` does, needs no message.
-        if error.errno == errno.ENOSPC:
+        if error.errno in _WRITE_FAILED:
             say(f"slotwave: cannot write the result: {error.strerror}")
-        # Python would complain again on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        elif error.errno not in _READER_GONE:  # as `head` does, which needs no message
+            raise
+        abandon(sys.stdout)
         return FAILED
-    return status
 
 
 def parse(arguments: list[str]) -> argparse.Namespace:

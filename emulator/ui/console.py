@@ -5,14 +5,18 @@ import sys
 from typing import TYPE_CHECKING
 
 from emulator.text import printable
+from emulator.ui.streams import abandon
 
 if TYPE_CHECKING:
     from rich.console import Console
 
 
 def say(notice: object) -> None:
-    """Put one line on standard error."""
-    print(printable(notice), file=sys.stderr, flush=True)
+    """Put one line on standard error. A run is not lost for want of somewhere to put it."""
+    try:
+        print(printable(notice), file=sys.stderr, flush=True)
+    except OSError:
+        abandon(sys.stderr)
 
 
 def print_json(value: object) -> None:

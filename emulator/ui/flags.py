@@ -17,6 +17,16 @@ def flag_for(name: str) -> str:
     return SETTINGS[name].flag if name in SETTINGS else "--" + name.replace("_", "-")
 
 
+def whole(text: str) -> int:
+    """The `type` of a flag that is no setting, so that it too takes 2e5."""
+    from emulator.checks import Whole, checked
+
+    try:
+        return int(checked(Whole, text, ""))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(error.cause) from None
+
+
 def add_scenario_flags(parser: argparse.ArgumentParser, omit: Collection[str] = ()) -> None:
     """Add SCENARIO and a flag for each setting. Values stay text until a Scenario checks them."""
     parser.usage = "%(prog)s [SCENARIO] [options]"

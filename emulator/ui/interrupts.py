@@ -1,23 +1,51 @@
-"""Ctrl-C, taken at moments when the results still add up."""
+"""Ctrl-C and SIGTERM, taken at moments when the results still add up."""
 
 import contextlib
+import math
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 
 from emulator.ui.console import say
 
 INTERRUPTED = 130
 
+_SAME_SIGNAL_SECONDS = 0.1
+
+
+def treat_sigterm_as_ctrl_c() -> None:
+    """It is what `kill`, `timeout` and batch systems send."""
+    signal.signal(signal.SIGTERM, _handler(_interrupt))
+
+
+def _interrupt() -> None:
+    raise KeyboardInterrupt
+
+
+def _handler(handle: Callable[[], object]) -> Callable[..., None]:
+    """`timeout` signals the process and then its group, which must not count as twice."""
+    latest = -math.inf
+
+    def receive(*_: object) -> None:
+        nonlocal latest
+        previous, latest = latest, time.monotonic()
+        if latest - previous > _SAME_SIGNAL_SECONDS:
+            handle()
+
+    return receive
+
 
 @contextlib.contextmanager
-def _handled_by(handle: Callable[[], None]) -> Iterator[None]:
-    usual = signal.signal(signal.SIGINT, lambda *_: handle())
+def on_interrupt(handle: Callable[[], object]) -> Iterator[None]:
+    ours = _handler(handle)
+    usual = {number: signal.signal(number, ours) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, usual)
+        for number, handler in usual.items():
+            signal.signal(number, handler)
 
 
 @contextlib.contextmanager
@@ -30,8 +58,19 @@ def deferred_interrupt() -> Iterator[threading.Event]:
             raise KeyboardInterrupt
         asked.set()
 
-    with _handled_by(handle):
+    with on_interrupt(handle):
         yield asked
+
+
+def compiling_notice() -> str:
+    from emulator.compiled.cache import can_keep
+
+    if can_keep():
+        return "Compiling for this machine. It takes up to 20 s, and is kept for later runs."
+    return (
+        "Compiling for this machine. It takes up to 20 s on every run, for want of a folder to "
+        "keep it in; name one in NUMBA_CACHE_DIR."
+    )
 
 
 @contextlib.contextmanager
@@ -42,9 +81,8 @@ def compiling() -> Iterator[None]:
         say("Interrupted.")
         os._exit(INTERRUPTED)
 
-    notice = "Compiling for this machine. It takes up to 20 s, and is kept for later runs."
-    with _handled_by(leave):
+    with on_interrupt(leave):
         from emulator.compiled.jit import on_first_compilation
 
-        with on_first_compilation(lambda: say(notice)):
+        with on_first_compilation(lambda: say(compiling_notice())):
             yield

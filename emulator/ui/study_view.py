@@ -16,6 +16,7 @@ from emulator.study.running.runner import Sample, Watcher
 from emulator.text import printable
 from emulator.ui.cli import FAILED
 from emulator.ui.console import can_redraw, notices, say
+from emulator.ui.interrupts import compiling_notice
 from emulator.ui.progress import duration
 
 _BAR = 28
@@ -58,7 +59,7 @@ class StudyProgress(Watcher):
 
     def compiling(self) -> None:
         if self._compiling.acquire(blocking=False):
-            say("Compiling for this machine. It takes a while, and is kept for later runs.")
+            say(compiling_notice())
 
     def progress(self, done: int, total: int, reused: int) -> None:
         is_news = done > self._done or not self._total

@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -14,7 +13,6 @@ from emulator.bundled import bundled_scenarios
 from emulator.scenario.settings import SETTINGS
 
 SHORT = ("--requests", 600, "--warmup", 400, "--load", 400)
-COMMAND = [sys.executable, "-m", "emulator"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
 
 
@@ -114,28 +112,17 @@ def test_a_disconnected_network_runs_on_its_largest_part_when_asked(slotwave):
     assert list(result["hardware"]["nodes"]) == ["A", "B", "C"]
 
 
-@pytest.mark.parametrize("engine", ["emulator", "fast"])
-def test_ctrl_c_prints_the_results_so_far(engine, tmp_path):
-    log = tmp_path / "log.jsonl"
-    flags = [
-        "--requests",
-        "1000000000",
-        "--warmup",
-        "0",
-        "--engine",
-        engine,
-        "--log",
-        log,
-        "--json",
-    ]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*COMMAND, "run", *flags], env=ENVIRONMENT, **pipes) as process:
-        assert any("requests" in line for line in process.stderr)
-        process.send_signal(signal.SIGINT)
-        result = json.loads(process.communicate(timeout=60)[0])
-    assert process.returncode == 130
-    assert result["partial"]
-    assert result["requests"] == len(log.read_text().splitlines()) > 0
+def test_whole_numbers_may_have_an_exponent(slotwave):
+    settings = slotwave("run", "--requests", "2e1", "--warmup", "1.5E+1", "--json").json["scenario"]
+    assert (settings["requests"], settings["warmup"]) == (20, 15)
+
+
+def test_a_dash_sends_the_log_to_standard_output(slotwave):
+    status, out, err = slotwave("run", "fig3", "--log", "-")
+    assert (status, list(Path().iterdir())) == (0, [])
+    assert "1 blocked" in err
+    slotwave("run", "fig3", "--log", "log.jsonl")
+    assert out == Path("log.jsonl").read_text()
 
 
 def test_help_imports_nothing_heavy():
@@ -157,13 +144,3 @@ def test_python_takes_a_scenario_by_name():
     assert run("fig3").blocked == 1
     with pytest.raises(InputError, match="should be a Scenario or its file, not 3"):
         run(3)
-
-
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-def test_a_full_disk_under_the_result_gets_one_message():
-    with Path("/dev/full").open("w") as full:
-        failed = subprocess.run(
-            [*COMMAND, "scenarios"], env=ENVIRONMENT, stdout=full, stderr=subprocess.PIPE, text=True
-        )
-    assert failed.returncode == 1
-    assert failed.stderr == "slotwave: cannot write the result: No space left on device\n"

@@ -9,13 +9,13 @@ import os
 import sys
 
 from emulator.errors import InputError
-from emulator.ui.flags import add_scenario_flags, given_scenario
-from emulator.ui.interrupts import compiling
+from emulator.ui.flags import add_scenario_flags, given_scenario, whole
+from emulator.ui.interrupts import INTERRUPTED, compiling, on_interrupt
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--after", type=int, metavar="N", help="start after N requests, warm-up included [0]"
+        "--after", type=whole, metavar="N", help="start after N requests, warm-up included [0]"
     )
     parser.add_argument("--node", metavar="NAME", help="stay at this node [whichever acts]")
     add_scenario_flags(parser, omit=("log", "engine"))
@@ -32,6 +32,8 @@ def execute(arguments: argparse.Namespace) -> int:
             "this needs a full-screen terminal; without one, use "
             "`slotwave inspect [SCENARIO] --after N --node NAME`",
         )
+    import asyncio
+
     from emulator.debug.breakpoints import request_count
     from emulator.debug.session import Session
     from emulator.scenario.files import located
@@ -45,5 +47,8 @@ def execute(arguments: argparse.Namespace) -> int:
         session = Session(setup)
     gc.freeze()  # or a key press would now and then wait for a walk through numba's objects
     app = DebuggerApp(session, node, after)
-    app.run()
+    # The app must leave by its own loop, or the terminal stays in the alternate screen.
+    loop = asyncio.new_event_loop()
+    with on_interrupt(lambda: loop.call_soon_threadsafe(app.exit, None, INTERRUPTED)):
+        app.run(loop=loop)
     return app.return_code or 0

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from emulator.errors import InputError
 from emulator.ui.console import output, print_json, say
-from emulator.ui.flags import add_scenario_flags, given_scenario
+from emulator.ui.flags import add_scenario_flags, given_scenario, whole
 from emulator.ui.interrupts import compiling
 
 if TYPE_CHECKING:
@@ -24,11 +24,13 @@ _QUIET_SECONDS = 2
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--after", type=int, metavar="N", help="requests to run first, warm-up included [all]"
+        "--after", type=whole, metavar="N", help="requests to run first, warm-up included [all]"
     )
     parser.add_argument("--node", metavar="NAME", help="the node whose map to print")
-    parser.add_argument("--why", type=int, metavar="ID", help="the request to explain [N - 1]")
-    parser.add_argument("--follow", type=int, metavar="ID", help="a connection to show hop by hop")
+    parser.add_argument("--why", type=whole, metavar="ID", help="the request to explain [N - 1]")
+    parser.add_argument(
+        "--follow", type=whole, metavar="ID", help="a connection to show hop by hop"
+    )
     parser.add_argument("--json", action="store_true", help="print it all as JSON")
     add_scenario_flags(parser, omit=("log", "engine"))
     parser.set_defaults(engine="emulator")

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import sys
 
+from emulator.errors import InputError
 from emulator.ui.console import can_redraw, print_json
 from emulator.ui.flags import add_scenario_flags, given_scenario
 from emulator.ui.interrupts import INTERRUPTED, compiling, deferred_interrupt
@@ -17,28 +18,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace) -> int:
     from emulator.engine.driver import build_engine, in_stretches, open_log
+    from emulator.formats.output.log import means_standard_output
     from emulator.metrics.summary import format_result
     from emulator.scenario.files import located
     from emulator.scenario.headline import headline
     from emulator.ui.progress import Display, PlainProgress
 
     given = given_scenario(arguments)
+    prints_log = means_standard_output(given.scenario.log)
+    if prints_log and arguments.json:
+        raise InputError("--json", "the log has standard output; give --log a file's name")
+    is_quiet = arguments.quiet or (prints_log and sys.stdout.isatty())
     setup = given.resolve()
     with contextlib.ExitStack() as stack:
         stack.enter_context(located(given.origins))
-        stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # a user's algorithm may print
         log = open_log(setup, [given.path] if given.path else [])
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))  # a user's algorithm may print
         with compiling():
             engine = build_engine(setup)
         if log:
             stack.callback(log.close)
             engine.on_record = log.write
         display = Display(engine)
-        if not arguments.quiet and can_redraw():
+        if not is_quiet and can_redraw():
             from emulator.ui.live import LiveView
 
             display = LiveView(engine)
-        elif not arguments.quiet:
+        elif not is_quiet:
             display = PlainProgress(engine)
         # Again, because the live view takes over standard error to keep such lines above itself.
         with deferred_interrupt() as interrupt, display, contextlib.redirect_stdout(sys.stderr):
@@ -50,5 +56,5 @@ def execute(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print_json(result.to_dict())
     else:
-        print(format_result(vars(result), headline(setup)))
+        print(format_result(vars(result), headline(setup)), file=sys.stderr if prints_log else None)
     return INTERRUPTED if result.partial else 0
