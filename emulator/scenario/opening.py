@@ -10,8 +10,8 @@ from emulator.scenario.setup import Setup, resolve
 
 def open_scenario(given: object, settings: Mapping[str, Any]) -> Setup:
     """Notices become warnings, which point at the caller of that function."""
-    scenario = as_scenario_file(given, settings.get("encoding")).scenario
-    setup = resolve(scenario.replace(**settings))
+    source = as_scenario_file(given, settings.get("encoding"))
+    setup = resolve(source.scenario.replace(**settings), source.path)
     for notice in setup.notices:
         warnings.warn(notice, stacklevel=3)
     return setup

@@ -72,13 +72,17 @@ class Setup:
         return {name: _plain(value) for name, value in settings.items()}
 
 
-def resolve(scenario: Scenario) -> Setup:
+def resolve(scenario: Scenario, file: Path | None = None) -> Setup:
+    """A topology with no name of its own takes the name of the scenario's `file`."""
     options = ReadOptions(
         **{f.name: getattr(scenario, f.name) for f in dataclasses.fields(ReadOptions)}
     )
     whole = scenario.topology
     if not isinstance(whole, Topology):
         whole = load_topology(whole, options)
+    if not isinstance(scenario.topology, str | Path) and whole.name in ("links", "graph"):
+        name = file.stem if file else f"a network of {counted(len(whole.nodes), 'node')}"
+        whole = dataclasses.replace(whole, name=name)
     notices = list(whole.notices)
     topology = _connected(whole, scenario.largest_component, notices)
     link_slots = len(topology.links) * scenario.wavelengths * scenario.slots

@@ -63,7 +63,7 @@ class Given(NamedTuple):
         from emulator.ui.console import say
 
         with located(self.origins):
-            setup = resolve(self.scenario)
+            setup = resolve(self.scenario, self.path)
         for notice in setup.notices:
             say(f"Note: {notice}")
         return setup

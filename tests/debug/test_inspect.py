@@ -100,3 +100,15 @@ def test_every_field_is_documented(slotwave):
     found["why"]["request"] = None
     page = (Path(__file__).parents[2] / "docs/guides/debugger.md").read_text("utf-8")
     assert [key for key in keys(found) if f"`{key}`" not in page] == []
+
+
+def test_link_loads_are_shares_of_all_w_wavelengths_lit_or_not():
+    debugger = Debugger("fig3")
+    debugger.go_to(2)
+    assert debugger.link_loads()["0", "1"] == 0.5
+
+
+def test_a_listed_topology_takes_its_scenario_s_name(slotwave):
+    assert slotwave("inspect", "fig3", "--why", 2).out.startswith("asp on fig3: W = 2")
+    assert "asp on fig3: W = 2" in slotwave("run", "fig3").out
+    assert "asp on ring:5" in slotwave("run", "fig3", "--topology", "ring:5").out

@@ -98,6 +98,8 @@ async def test_the_tutorial_s_delay(terminal):
 @on_screen("fig3")
 async def test_the_tutorial_s_block(terminal):
     assert "#2 (1 → 2, 1 slot) is blocked: capacity" in await terminal.press("c")
+    loads = await terminal.press("5")
+    assert all(load in loads for load in ("0–1 100%", "1–2 100%", "0–4 0%"))
     assert "λ0 no room 1–0 (0), 1–2 (0)" in await terminal.press("w")
     assert "asp chose λ0 by 0–1–2 (hops 2)" in await terminal.press("N")
     assert "No block on the way. This is the start" in await terminal.press("C")

@@ -17,6 +17,7 @@ class Replica:
         self.network = setup.empty_network()
         self.switches = build_switches(self.network, setup.equipment)
         self.totals = Totals()
+        self._lit: list[int] = self.switches.lit.tolist()
         self.head: list[int] = self.network.head.tolist()
         _, self._connect, self._disconnect = operate(self.switches)
 
@@ -50,10 +51,11 @@ class Replica:
         ends = [self.ends(fibre) for fibre in fibres]
         return [ends[0][0], *(head for _, head in ends)] if ends else []
 
-    def link_loads(self) -> dict[tuple[str, str], float]:
-        """Used slots ÷ (W·T), for each link in duplex and each fibre in simplex."""
-        network = self.network
-        return {
-            self.ends(pool << network.pool_shift): used / (network.wavelengths * network.slots)
-            for pool, used in enumerate(network.used.tolist())
-        }
+    def link_loads(self, of_lit: bool = False) -> dict[tuple[str, str], float]:
+        """Used slots ÷ (W·T) or ÷ the lit slots, by link in duplex and by fibre in simplex."""
+        network, loads = self.network, {}
+        for pool, used in enumerate(network.used.tolist()):
+            fibre = pool << network.pool_shift
+            wavelengths = self._lit[fibre] if of_lit else network.wavelengths
+            loads[self.ends(fibre)] = used / max(1, wavelengths * network.slots)
+        return loads

@@ -99,7 +99,7 @@ def side_panel(scene: Scene, breakpoints: Sequence[str], width: int, height: int
 
 def links_page(scene: Scene, width: int) -> list[Line]:
     links = sorted(scene.loads, key=lambda link: -scene.loads[link])
-    title = Span("Used slots ÷ (W·T), busiest first", "title")
+    title = Span("Lit slots in use, busiest first", "title")
     return [[title], *_load_rows(scene, links, min(width, 72))]
 
 

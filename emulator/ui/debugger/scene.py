@@ -18,7 +18,7 @@ class Scene(NamedTuple):
     node: NodeMap
     changed: set[Cell]
     leading: Cell | None  # the one among them to point at
-    loads: dict[tuple[str, str], float]
+    loads: dict[tuple[str, str], float]  # as shares of the lit slots
 
     @property
     def event(self) -> Event | None:
@@ -43,5 +43,5 @@ def take_scene(session: Session, node: int, by_request: bool, events: int = RECE
         node=now.node_map(node),
         changed=cells_touched(now, node, step),
         leading=leading_cell(now, node, step),
-        loads=now.link_loads(),
+        loads=now.link_loads(of_lit=True),
     )
