@@ -2,7 +2,7 @@
 
 The names listed here are the public interface. The packages below it may change, and each
 imports only from those before it: compiled, network, node_map, traffic, routing, metrics,
-formats, scenario, engine, debug, study, ui.
+formats, scenario, engine, gym, debug, study, ui.
 """
 
 import importlib
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from emulator.debug.explain.explanation import Explanation
     from emulator.metrics.result import Result
     from emulator.node_map.reading import NodeMap
-    from emulator.routing.user.view import Arrival, NetworkView, Route, link_cost
+    from emulator.routing.user.forms import link_cost, path_score
+    from emulator.routing.user.view import Arrival, NetworkView, Route
     from emulator.scenario.files import load_scenario
     from emulator.scenario.settings import Scenario
     from emulator.study.api import Study, capacity, sweep
@@ -31,7 +32,8 @@ _HOMES = {
     "Arrival": "routing.user.view",
     "NetworkView": "routing.user.view",
     "Route": "routing.user.view",
-    "link_cost": "routing.user.view",
+    "link_cost": "routing.user.forms",
+    "path_score": "routing.user.forms",
     "Connection": "debug.connection",
     "Debugger": "debug.debugger",
     "Emulation": "api",
@@ -73,6 +75,7 @@ __all__ = [
     "capacity",
     "link_cost",
     "load_scenario",
+    "path_score",
     "run",
     "sweep",
 ]

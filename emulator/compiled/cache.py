@@ -28,7 +28,10 @@ from numba.core.runtime import rtsys
 from emulator.compiled.sources import PACKAGE, source_digest
 
 _SEAL_BYTES = 32
-_PLAIN_TYPES = (types.Number, types.Boolean, types.Array, types.NoneType, types.BaseTuple)
+_PLAIN_TYPES = (
+    *(types.Number, types.Boolean, types.NoneType),
+    *(types.Array, types.BaseTuple, types.CPointer),
+)
 
 
 @functools.cache
@@ -51,6 +54,10 @@ def can_keep() -> bool:
 
 def keep_on_disk(dispatcher: Any) -> None:
     dispatcher._cache = _Cache(dispatcher.py_func)
+
+
+def is_kept(dispatcher: Any) -> bool:
+    return isinstance(dispatcher._cache, _Cache)
 
 
 class _Cache(NullCache):  # type: ignore[misc]
@@ -109,6 +116,8 @@ def _nested(kinds: Any) -> Iterator[Any]:
         yield kind
         if isinstance(kind, types.BaseTuple):
             yield from _nested(kind)
+        elif isinstance(kind, types.CPointer):
+            yield from _nested([kind.dtype])
 
 
 def _seal(path: Path, code: bytes) -> bytes:

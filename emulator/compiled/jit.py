@@ -14,7 +14,7 @@ import numpy as np
 from numba.core import event, types
 from numba.extending import overload_method
 
-from emulator.compiled.cache import keep_on_disk
+from emulator.compiled.cache import is_kept, keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -67,13 +67,13 @@ def specialise(function: Function, *example: object) -> Function:
 
 @contextlib.contextmanager
 def on_first_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once, if anything inside has to be compiled rather than loaded."""
+    """Call `announce` once, if a kernel inside has to be compiled rather than loaded."""
 
     class Listener(event.Listener):  # type: ignore[misc]
         announced = False
 
-        def on_start(self, _: object) -> None:
-            if not self.announced:
+        def on_start(self, started: Any) -> None:
+            if not self.announced and is_kept(started.data["dispatcher"]):
                 self.announced = True
                 announce()
 

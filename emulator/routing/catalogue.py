@@ -32,7 +32,7 @@ _OTGA_PARAMETERS = {
     "b": Parameter(float, 2.0, "weight of a wavelength in use", _ABOVE_ONE),
     "epsilon": Parameter(int, 2, "extra hops allowed", {"ge": 0, "le": MAX_NODES}),
 }
-_KSP_PARAMETERS = {
+CANDIDATE_PARAMETERS = {
     "k": Parameter(int, 5, "candidate paths", {"ge": 1, "le": MAX_CANDIDATES}),
     "weight": Parameter(Literal["hops", "km"], "hops", "hops or km"),
     "ties": Parameter(Literal["order", "km", "spread"], "order", "order, km or spread"),
@@ -45,7 +45,7 @@ def _otga(reading: str) -> Algorithm:
 
 
 def _ksp(rule: str) -> Algorithm:
-    return Algorithm("ksp", rule, "candidate", _KSP_PARAMETERS, takes_routes=True)
+    return Algorithm("ksp", rule, "candidate", CANDIDATE_PARAMETERS, takes_routes=True)
 
 
 ALGORITHMS = {

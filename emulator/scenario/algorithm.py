@@ -9,7 +9,7 @@ from emulator.errors import InputError, unknown
 from emulator.formats.text.options import ReadOptions
 from emulator.network.state import Network
 from emulator.network.topology import Topology
-from emulator.routing.catalogue import ALGORITHMS, Algorithm, Parameter
+from emulator.routing.catalogue import ALGORITHMS, Algorithm
 from emulator.routing.policy import Context, Policy, Routes
 from emulator.routing.router import CompiledRouter, Router
 from emulator.scenario.declaration import strict
@@ -27,7 +27,8 @@ class Routing(NamedTuple):
     algorithm: Algorithm
     params: dict[str, Any]
     routes: Routes | None
-    user_code: "UserCode | None"
+    user_code: "UserCode | None"  # of an algorithm that runs in Python
+    compiled_code: "UserCode | None"  # of one that is compiled, and then is like a built-in one
     seed: int
     largest: int = 0  # the size that must fit for any request to be admitted, or 0
 
@@ -35,20 +36,29 @@ class Routing(NamedTuple):
         return Context(self.name, network, topology, self.params, self.routes, self.seed)
 
     def policy(self, network: Network, topology: Topology) -> Policy:
-        assert self.algorithm.module, "a user's algorithm is not compiled"
+        """The algorithm as compiled code calls it."""
+        context = self.context(network, topology)
+        if self.user_code:
+            from emulator.routing.user.callback import as_policy
+
+            return as_policy(self.router(network, topology))
+        if self.compiled_code:
+            from emulator.routing.user.policies import build_policy
+
+            return build_policy(self.compiled_code, context)
         module = import_module(f"emulator.routing.algorithms.{self.algorithm.module}")
-        policy: Policy = module.build(self.context(network, topology))
+        policy: Policy = module.build(context)
         return policy
 
     def router(self, network: Network, topology: Topology) -> Router:
+        """The algorithm as Python calls it."""
         router: Router
         if self.user_code is None:
             router = CompiledRouter(self.policy(network, topology), network)
         else:
-            from emulator.routing.user.routers import CostRouter, RouteRouter
+            from emulator.routing.user.routers import build_router
 
-            kind = CostRouter if self.user_code.is_link_cost else RouteRouter
-            router = kind(self.user_code, self.params, network, topology)
+            router = build_router(self.user_code, self.context(network, topology))
         router.largest = self.largest
         return router
 
@@ -65,12 +75,9 @@ def split_file_and_name(algorithm: object) -> tuple[Path | None, str]:
 def resolve_routing(
     scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
 ) -> Routing:
-    user_code = _user_code(scenario.algorithm)
-    if user_code:
-        name = user_code.name
-        parameters = {key: _like(default) for key, default in user_code.defaults.items()}
-        score = "cost" if user_code.is_link_cost else "hops"
-        algorithm = Algorithm(None, "", score, parameters, is_ranked=user_code.is_link_cost)
+    code = _user_code(scenario.algorithm)
+    if code:
+        name, algorithm = code.name, code.entry()
     else:
         name = str(scenario.algorithm)
         if name.lower().endswith(".py"):
@@ -80,8 +87,9 @@ def resolve_routing(
         algorithm = ALGORITHMS[name]
     params = _params(scenario, name, algorithm, notices)
     if algorithm.takes_routes and scenario.routes is None:
+        ranking = code.training.params if code and code.training else params
         for key in ("weight", "ties"):
-            if params[key] == "km":
+            if ranking[key] == "km":
                 topology.require_lengths(f"params.{key}", "ranking paths by km")
     routes = None
     if scenario.routes is not None:
@@ -97,7 +105,8 @@ def resolve_routing(
             notices.append(
                 f"{unserved} of {pairs} ordered pairs have no route, and will be blocked."
             )
-    return Routing(name, algorithm, params, routes, user_code, scenario.seed)
+    in_python, compiled = (None, code) if code and code.form.is_compiled else (code, None)
+    return Routing(name, algorithm, params, routes, in_python, compiled, scenario.seed)
 
 
 def _user_code(algorithm: object) -> "UserCode | None":
@@ -113,12 +122,6 @@ def _user_code(algorithm: object) -> "UserCode | None":
         own = [key for key, value in names.items() if getattr(value, "__module__", "") == SCRIPT]
         raise InputError(str(file), unknown("function or class", name, own))
     return UserCode(names[name], f"{file.name}:{name}")
-
-
-def _like(default: object) -> Parameter:
-    """A user's parameter takes the type of its default, since a flag gives only text."""
-    kinds = {bool: bool, int: int | float, float: float, str: str}
-    return Parameter(kinds.get(type(default), Any), default)
 
 
 def _params(

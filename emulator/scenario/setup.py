@@ -46,7 +46,6 @@ class Setup:
             **{setting.label: not setting.fast for setting in changed},
             "limited OTSIs": any(len(delays) < scenario.slots for delays in self.equipment.delays),
             "pinned connections": self.workload.has_pins,
-            "an algorithm written in Python": self.routing.user_code is not None,
         }
         return next((name for name, applies in obstacles.items() if applies), None)
 

@@ -109,7 +109,7 @@ def test_a_function_or_class_in_a_file_takes_parameters(on_one_link):
         ("yours.py:f", "yours.py: no such file"),
         ("mine.py:direct --param wavelength=16", "mine.py, line 3: its answer for"),
         ("mine.py:direct --param wavelenght=1", "did you mean 'wavelength'?"),
-        ("mine.py:direct --engine fast", "cannot serve an algorithm written in Python"),
+        ("mine.py:faulty --engine fast", "mine.py, line 18: ValueError"),
     ],
 )
 def test_a_fault_points_at_the_users_line(on_one_link, arguments, expected):

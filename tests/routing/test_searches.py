@@ -12,7 +12,7 @@ from emulator import Scenario
 from emulator.reasons import REASON_NAMES
 from emulator.routing.policy import ROUTED
 from emulator.routing.router import CompiledRouter, allow_all, reason_for, strike_off
-from emulator.routing.user.routers import CostTable
+from emulator.routing.user.link_costs import blank_costs
 from emulator.scenario.setup import resolve
 
 WAVELENGTHS, SLOTS = 18, 4  # two bands
@@ -91,11 +91,11 @@ class Trials:
 @pytest.mark.parametrize("prices", [[0, 0, 1], [1, 2], [1, 3, 10, 100]], ids=str)
 def test_free_tied_and_uneven_costs(topology, simplex, prices):
     trials = Trials(topology, simplex)
-    table = np.zeros(trials.network.free.shape)
-    trials.router = CompiledRouter(CostTable(table), trials.network)
+    costs, free = blank_costs(trials.network, np.zeros(0)), trials.network.free
+    trials.router = CompiledRouter(costs, trials.network)
     for slots in trials:
-        table[:] = trials.dice.choice(prices, table.shape)
-        assert trials.choose()[1] == trials.least(slots, table.item)
+        costs.table[:] = np.where(free >= slots, trials.dice.choice(prices, free.shape), np.inf)
+        assert trials.choose()[1] == trials.least(slots, costs.table.item)
 
 
 @pytest.mark.parametrize("algorithm", ["otga", "otga-literal", "otga-pack", "shadow"])

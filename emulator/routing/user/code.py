@@ -6,30 +6,39 @@ from functools import partial
 from typing import Any, cast
 
 from emulator.errors import USERS_FAULTS, InputError, blame
+from emulator.routing.catalogue import CANDIDATE_PARAMETERS, Algorithm, Parameter
 from emulator.routing.user.copying import pack
+from emulator.routing.user.forms import Form, Training, form_of
 
-_CALL = "(network, request)"
 _COPIED = "<dynamic-code>"  # the file name that cloudpickle gives to code that it has copied
 
 
 class UserCode:
-    """A function of (network, request), or a class whose instances are called that way."""
+    """A function of one of the forms, or a class whose instances are called that way."""
 
     def __init__(self, target: Any, name: str) -> None:
         self.name = name
-        self.is_link_cost = bool(getattr(target, "is_link_cost", False))
+        self.form = form_of(target)
+        self.training: Training | None = getattr(target, "slotwave_training", None)
         self._target = target
         self._is_started = False
-        self._unused = pack(target)
+        self._unused = None if self.form.is_compiled else pack(target)
 
         is_class = inspect.isclass(target)
         body = target.func if isinstance(target, partial) else target
+        body = getattr(body, "py_func", body)  # if the user compiled it
         if not inspect.isroutine(body):
             body = inspect.getattr_static(body if is_class else type(body), "__call__", None)
         code = getattr(inspect.unwrap(body), "__code__", None) if body else None
         if code is None:
+            cause = (
+                f"{name} should be a function of {self.form.arguments}, or a class with __call__"
+            )
+            raise InputError("algorithm", cause)
+        self.body: Any = body
+        if self.form.is_compiled and code is not body.__code__:
             raise InputError(
-                "algorithm", f"{name} should be a function of {_CALL}, or a class with __call__"
+                "algorithm", f"{name} is to be compiled, so give it no other decorator"
             )
         self._shown = f"the file of {name}" if code.co_filename == _COPIED else code.co_filename
         self.place = f"{self._shown}, line {code.co_firstlineno}"
@@ -42,9 +51,23 @@ class UserCode:
         try:
             inspect.signature(target).bind(*[None] * (0 if is_class else 2))
         except TypeError:
-            takes = "nothing but" if is_class else f"{_CALL}, and then only"
+            takes = "nothing but" if is_class else f"{self.form.arguments}, and then only"
             cause = f"{name} should take {takes} parameters that have defaults"
             raise InputError(self.place, cause) from None
+
+    def entry(self) -> Algorithm:
+        """What the catalogue would say of it."""
+        own = {key: _like(default) for key, default in self.defaults.items()}
+        if self.form is Form.ROUTE:
+            return Algorithm(None, "", "hops", own, is_ranked=False)
+        if self.form is Form.AGENT:
+            return Algorithm(None, "", "candidate", own, takes_routes=True, is_ranked=False)
+        if self.form is not Form.PATH_SCORE:
+            return Algorithm(None, "", "cost", own)
+        for key in own.keys() & CANDIDATE_PARAMETERS:
+            cause = f"{key} is a parameter of the candidate paths; give yours another name"
+            raise InputError(self.place, cause)
+        return Algorithm(None, "", "score", own | CANDIDATE_PARAMETERS, takes_routes=True)
 
     def start(self, params: Mapping[str, Any]) -> Callable[..., Any]:
         """The callable for one run. Only the first run gets the user's own object."""
@@ -60,3 +83,9 @@ class UserCode:
 
     def blame(self, error: BaseException) -> InputError:
         return blame(error, self._shown, alias=_COPIED)
+
+
+def _like(default: object) -> Parameter:
+    """A user's parameter takes the type of its default, since a flag gives only text."""
+    kinds = {bool: bool, int: int | float, float: float, str: str}
+    return Parameter(kinds.get(type(default), Any), default)

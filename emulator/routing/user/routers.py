@@ -2,45 +2,55 @@
 
 import copy
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from numbers import Integral
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emulator.compiled.jit import specialise
-from emulator.compiled.lanes import LANES, Lanes, aligned_zeros, at_least, load, where
 from emulator.errors import USERS_FAULTS, InputError
-from emulator.network.state import Network
-from emulator.network.topology import Topology
-from emulator.routing.policy import (
-    DECLINED,
-    ROUTED,
-    Choice,
-    Search,
-    allowed_wavelengths,
-)
+from emulator.routing.policy import DECLINED, ROUTED, Context, allowed_wavelengths
 from emulator.routing.router import Answer, Router, choose_with
-from emulator.routing.search.cheapest import cheapest
+from emulator.routing.search.candidates import build_candidates
+from emulator.routing.user.actions import blank_actions, checked_action, describe_request
 from emulator.routing.user.code import UserCode
 from emulator.routing.user.copying import pack
-from emulator.routing.user.view import Arrival, NetworkView
+from emulator.routing.user.forms import Form
+from emulator.routing.user.link_costs import blank_costs
+from emulator.routing.user.view import Arrival, NetworkView, link_lengths
 
 _NOTHING: Answer = (DECLINED, 0, 0, math.inf)
 
 
+def build_router(code: UserCode, context: Context) -> Router:
+    kinds = {Form.ROUTE: RouteRouter, Form.LINK_COST: CostRouter, Form.AGENT: AgentRouter}
+    router: Router = kinds[code.form](code, context)
+    return router
+
+
 class _UserRouter(Router):
-    def __init__(
-        self, code: UserCode, params: Mapping[str, Any], network: Network, topology: Topology
-    ) -> None:
-        super().__init__(network)
+    def __init__(self, code: UserCode, context: Context) -> None:
+        super().__init__(context.network)
         self.copied_bytes = 0  # the size of a snapshot's state
         self._code = code
-        self._topology = topology
-        self._view = NetworkView(network, self.search, topology)
-        self._function = code.start(params)
+        self._topology = context.topology
+        self._view = NetworkView(self.network, self.search, context.topology)
+        self._function = code.start({key: context.params[key] for key in code.defaults})
+        self._time, self._holding = 0.0, math.inf
+
+    def observe(
+        self,
+        source: int,
+        target: int,
+        slots: int,
+        time: float = 0.0,
+        holding: float = math.inf,
+        is_new: bool = True,
+    ) -> None:
+        self._time, self._holding = time, holding
 
     def snapshot(self) -> Self | None:
         """A copy to ask questions of, so that looking cannot change what the original learns.
@@ -54,10 +64,13 @@ class _UserRouter(Router):
         twin._function, twin.copied_bytes = function, len(packed.content)
         return twin
 
-    def _ask(self, source: int, target: int, slots: int) -> Any:
+    def _arrival(self, source: int, target: int, slots: int) -> Arrival:
         names = self._topology.nodes
+        return Arrival(names[source], names[target], slots, self._time, self._holding)
+
+    def _call(self, function: Callable[..., Any], *arguments: object) -> Any:
         try:
-            return self._function(self._view, Arrival(names[source], names[target], slots))
+            return function(*arguments)
         except USERS_FAULTS as error:
             raise self._code.blame(error) from error
 
@@ -71,7 +84,7 @@ class RouteRouter(_UserRouter):
     """For an algorithm that returns a route or nothing."""
 
     def choose(self, source: int, target: int, slots: int) -> Answer:
-        answer = self._ask(source, target, slots)
+        answer = self._call(self._function, self._view, self._arrival(source, target, slots))
         if answer is None:
             return _NOTHING
         try:
@@ -106,27 +119,13 @@ class RouteRouter(_UserRouter):
         return fibres, int(wavelength)
 
 
-class CostTable(NamedTuple):
-    table: NDArray[np.float64]  # [pool, wavelength]
-
-    def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
-        fits = at_least(network.free, pool, band, slots)
-        return where(fits, load(self.table, pool, band), math.inf)
-
-    def choose(
-        self, network: Network, search: Search, source: int, target: int, slots: int
-    ) -> Choice:
-        return cheapest(self, network, search, source, target, slots, 0.0)
-
-
 class CostRouter(_UserRouter):
     """For an algorithm that only costs the links."""
 
-    def __init__(
-        self, code: UserCode, params: Mapping[str, Any], network: Network, topology: Topology
-    ) -> None:
-        super().__init__(code, params, network, topology)
-        self._costs = CostTable(aligned_zeros(len(network.free), network.bands * LANES, np.float64))
+    def __init__(self, code: UserCode, context: Context) -> None:
+        super().__init__(code, context)
+        network = self.network
+        self._costs = blank_costs(network, link_lengths(network, context.topology))
         self._choose: Callable[..., Answer] = specialise(
             choose_with, self._costs, network, self.search, 0, 0, 0
         )
@@ -134,7 +133,7 @@ class CostRouter(_UserRouter):
     def choose(self, source: int, target: int, slots: int) -> Answer:
         network = self.network
         table = self._costs.table[:, : network.wavelengths]
-        answer = self._ask(source, target, slots)
+        answer = self._call(self._function, self._view, self._arrival(source, target, slots))
         if answer is None:
             return _NOTHING
         try:
@@ -153,9 +152,50 @@ class CostRouter(_UserRouter):
                 f"{wavelength}; a cost is 0 or more, or infinite"
             )
             raise self._refuse(source, target, slots, cause)
-        choice = self._choose(self._costs, network, self.search, source, target, slots)
-        return choice if choice[0] == ROUTED else _NOTHING
+        return self._choose(self._costs, network, self.search, source, target, slots)
 
     def terms(self, pool: int, wavelength: int, slots: int) -> dict[str, float]:
         """As the latest `choose` saw it."""
         return {"cost": float(self._costs.table[pool, wavelength])}
+
+
+class AgentRouter(_UserRouter):
+    """For a trained policy, which is shown what the learning environment showed it."""
+
+    def __init__(self, code: UserCode, context: Context) -> None:
+        super().__init__(code, context)
+        training, network = code.training, self.network
+        assert training is not None
+        if training.wavelengths != network.wavelengths:
+            cause = f"{code.name} has actions for {training.wavelengths}, not {network.wavelengths}"
+            raise InputError("wavelengths", cause)
+        if context.routes is None and training.routes is not None:
+            paths = (
+                self._topology.path(path, f"the routes of {code.name}") for path in training.routes
+            )
+            context = context._replace(routes=list(paths))
+        self._observation = training.observation
+        self._actions = blank_actions(network, training.params["k"])
+        candidates = build_candidates(context._replace(params=training.params))
+        state = self._actions, candidates, network, self.search
+        self._describe = partial(specialise(describe_request, *state, 0, 0, 0), *state)
+
+    def choose(self, source: int, target: int, slots: int) -> Answer:
+        actions = self._actions
+        self._describe(source, target, slots)
+        seen = actions.observation.copy()
+        if self._observation:
+            request = self._arrival(source, target, slots)
+            paths = actions.paths(self.network, self._topology.nodes)
+            seen = self._call(self._observation, self._view, request, paths)
+        answer = self._call(self._function, seen, actions.mask.copy())
+        try:
+            action = checked_action(answer, len(actions.mask))
+        except InputError as error:
+            raise self._refuse(source, target, slots, error.cause) from None
+        rank, wavelength = divmod(action, self.network.wavelengths)
+        if rank == len(actions.hops) or not actions.mask[action]:
+            return _NOTHING
+        hops = int(actions.hops[rank])
+        self.search.fibres[:hops] = actions.fibres[rank, :hops]
+        return ROUTED, wavelength, hops, rank + 1.0

@@ -1,9 +1,10 @@
 """What a user's algorithm sees, and what it answers."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from itertools import islice, pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,29 +17,33 @@ from emulator.routing.policy import Search, allowed_wavelengths
 if TYPE_CHECKING:
     import networkx
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-class Arrival(NamedTuple):
-    """The request to route. An on-line algorithm does not know how long it will hold."""
-
+class _Triple(NamedTuple):
     source: str
     target: str
     slots: int
 
 
+class Arrival(_Triple):
+    """The request to route. It unpacks and compares as its source, target and slots alone."""
+
+    time: float = 0.0
+    holding: float = math.inf  # where it is not known
+
+    def __new__(
+        cls, source: str, target: str, slots: int, time: float = 0.0, holding: float = math.inf
+    ) -> Self:
+        self = tuple.__new__(cls, (source, target, slots))
+        self.time, self.holding = time, holding
+        return self
+
+    def _replace(self, **changes: Any) -> Self:  # type: ignore[override, misc]
+        return type(self)(**self._asdict() | vars(self) | changes)
+
+
 class Route(NamedTuple):
     path: Sequence[str | int]
     wavelength: int
-
-
-def link_cost(function: Function) -> Function:
-    """Mark an algorithm that only costs the links, and leaves the search to Slotwave.
-
-    It returns an array with a cost for each link, or for each link and wavelength.
-    """
-    function.is_link_cost = True  # type: ignore[attr-defined]
-    return function
 
 
 class NetworkView:
@@ -49,13 +54,8 @@ class NetworkView:
         self.nodes = topology.nodes
         self.wavelengths = network.wavelengths
         self.slots = network.slots
-        fibres = range(0, len(network.head), 1 << network.pool_shift)
-        self.links = tuple(
-            (self.nodes[network.head[fibre ^ 1]], self.nodes[network.head[fibre]])
-            for fibre in fibres
-        )
-        lengths = [topology.links[fibre // 2].length_km for fibre in fibres]
-        self.length_km = _read_only(np.array(lengths, np.float64))
+        self.links = link_ends(network, topology)
+        self.length_km = _read_only(link_lengths(network, topology))
         self._shortest_paths = lru_cache(2**16)(self._find_paths)
 
     @property
@@ -104,6 +104,18 @@ class NetworkView:
 
         found = networkx.shortest_simple_paths(self.graph, source, target)
         return tuple(map(tuple, islice(found, k)))
+
+
+def link_ends(network: Network, topology: Topology) -> tuple[tuple[str, str], ...]:
+    names, head = topology.nodes, network.head
+    fibres = range(0, len(head), 1 << network.pool_shift)
+    return tuple((names[head[fibre ^ 1]], names[head[fibre]]) for fibre in fibres)
+
+
+def link_lengths(network: Network, topology: Topology) -> NDArray[np.float64]:
+    """By pool, in km; NaN where the topology gives none."""
+    lengths = np.array([link.length_km for link in topology.links], np.float64)
+    return lengths.repeat(2 >> network.pool_shift)
 
 
 def _read_only(array: NDArray[Any]) -> NDArray[Any]:

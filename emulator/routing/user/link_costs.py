@@ -1,0 +1,139 @@
+"""The least-cost search over a user's costs, in a table that is filled as the search goes."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.addresses import call_compiled, call_python
+from emulator.compiled.jit import inline, signed
+from emulator.compiled.lanes import (
+    ALL_LANES,
+    LANES,
+    Lanes,
+    aligned_zeros,
+    at_most,
+    load,
+    store,
+)
+from emulator.network.state import Network
+from emulator.routing.policy import DECLINED, ROUTED, Arrays, Choice, Figures, Search
+from emulator.routing.search.cheapest import cheapest, cost_of
+
+_TURN, _FAULTY = range(2)  # entries of `progress`: the searches so far, and a pool or -1
+
+
+class Link(NamedTuple):
+    """One wavelength of one link, as a compiled function sees it."""
+
+    index: int  # type: ignore[assignment]
+    wavelength: int
+    free: int
+    load: float
+    length_km: float
+
+
+class Request(NamedTuple):
+    """The request, as a compiled function sees it."""
+
+    slots: int
+    time: float
+    holding: float
+
+
+class LinkCosts(NamedTuple):
+    function: int  # the address of a compiled `band_filler`, or 0 if Python fills the table
+    check: int  # the address of a Python function of (pool, slots) that looks for faults in a row
+    table: NDArray[np.float64]  # [pool, wavelength], infinite where there is no room
+    filled: NDArray[np.int64]  # [pool, band]: the turn in which it was
+    progress: NDArray[np.int64]
+    length_km: NDArray[np.float64]  # by pool
+    timing: NDArray[np.float64]  # the request's time and holding time
+
+    def memory(self) -> Arrays:
+        return [self.timing]
+
+    def prepare(self, time: float, holding: float) -> None:
+        self.timing[0], self.timing[1] = time, holding
+
+    def cost(self, network: Network, pool: int, band: int, slots: int) -> Lanes:
+        if self.filled[pool, band] < self.progress[_TURN]:
+            self.filled[pool, band] = self.progress[_TURN]
+            if not _fill(self, network, signed(pool), band, slots):
+                # Raising here would leave the search's tables half written.
+                self.progress[_FAULTY] = pool
+                store(self.table, pool, band, math.inf)
+        return load(self.table, pool, band)
+
+    def choose(
+        self, network: Network, search: Search, source: int, target: int, slots: int
+    ) -> Choice:
+        if self.function:
+            self.progress[_TURN] += 1
+        self.progress[_FAULTY] = -1
+        choice = cheapest(self, network, search, source, target, slots, 0.0)
+        pool = self.progress[_FAULTY]
+        if pool < 0 and choice.hops and is_checked(self.progress[_TURN]):
+            pool = signed(search.fibres[0]) >> network.pool_shift
+        if pool >= 0:
+            for band in range(network.bands):
+                store(self.table, pool, band, math.nan)
+                _fill(self, network, pool, band, slots)
+            call_python(self.check, (pool, slots))
+        # An infinite cost may have forbidden a route that has room.
+        return choice if choice.verdict == ROUTED else Choice(DECLINED, 0, 0, math.inf)
+
+    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> Figures:
+        self.progress[_TURN] += 1
+        return {"cost": cost_of(self, network, pool, wavelength, slots)}
+
+
+def blank_costs(network: Network, length_km: NDArray[np.float64]) -> LinkCosts:
+    pools = len(network.free)
+    return LinkCosts(
+        function=0,
+        check=0,
+        table=aligned_zeros(pools, network.bands * LANES, np.float64),
+        filled=np.zeros((pools, network.bands), np.int64),
+        progress=np.zeros(2, np.int64),
+        length_km=length_km,
+        timing=np.array([0.0, math.inf]),
+    )
+
+
+@inline
+def is_checked(turn: int) -> bool:
+    """Turns 1, 2, 4, 8 and so on are compared with plain Python, at no cost to speak of."""
+    return turn > 0 and turn & turn - 1 == 0
+
+
+def band_filler(function: Callable[[Link, Request], float]) -> Callable[..., None]:
+    """The loop round a user's function. Compiled as one, they work out a link's load term once."""
+
+    def fill(
+        costs: NDArray[np.float64], free: NDArray[np.int16], first: Link, request: Request
+    ) -> None:
+        for lane in range(LANES):
+            costs[lane] = math.inf
+            if free[lane] >= request.slots:
+                wavelength, room = first.wavelength + lane, signed(free[lane])
+                link = Link(first.index, wavelength, room, first.load, first.length_km)
+                costs[lane] = function(link, request)
+
+    return fill
+
+
+FILLER_EXAMPLE = (np.zeros(0), np.zeros(0, np.int16), Link(0, 0, 0, 0.0, 0.0), Request(0, 0.0, 0.0))
+
+
+@inline
+def _fill(costs: LinkCosts, network: Network, pool: int, band: int, slots: int) -> bool:
+    """False if the function raised, or gave a cost that is negative or NaN."""
+    first, share = band * LANES, network.used[pool] / (network.wavelengths * network.slots)
+    link = Link(pool, first, signed(0), share, costs.length_km[pool])
+    request = Request(slots, costs.timing[0], costs.timing[1])
+    rows = costs.table[pool][first:], network.free[pool][first:]
+    returned = call_compiled(costs.function, (rows[0], rows[1], link, request))
+    return returned and at_most(load(costs.table, pool, band) * -1.0, 0.0) == ALL_LANES
