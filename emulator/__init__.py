@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from emulator.debug.debugger import Debugger
     from emulator.debug.event import Event
     from emulator.debug.explain.explanation import Explanation
+    from emulator.engine.live_network import LiveNetwork
     from emulator.metrics.result import Result
     from emulator.node_map.reading import NodeMap
     from emulator.routing.user.forms import link_cost, path_score
@@ -39,6 +40,7 @@ _HOMES = {
     "Emulation": "api",
     "Event": "debug.event",
     "Explanation": "debug.explain.explanation",
+    "LiveNetwork": "engine.live_network",
     "NodeMap": "node_map.reading",
     "Pin": "traffic.request",
     "Record": "traffic.record",
@@ -60,6 +62,7 @@ __all__ = [
     "Event",
     "Explanation",
     "InputError",
+    "LiveNetwork",
     "NetworkView",
     "NodeMap",
     "Pin",

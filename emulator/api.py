@@ -1,14 +1,21 @@
 """Runs a scenario from Python."""
 
+import math
+import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from emulator.checks import Number, checked
 from emulator.engine.driver import build_engine, open_log
+from emulator.errors import InputError
 from emulator.metrics.result import Result
 from emulator.scenario.opening import open_scenario
 from emulator.scenario.settings import Scenario
 from emulator.traffic.record import Record
+
+if TYPE_CHECKING:
+    from emulator.engine.live_network import LiveNetwork
 
 
 def run(scenario: Scenario | str | Path | None = None, /, **settings: Any) -> Result:
@@ -23,7 +30,17 @@ class Emulation:
         setup = open_scenario(scenario, settings)
         self._log = open_log(setup)
         self._engine = build_engine(setup)
+        self._engine.on_event = self._log.write if self._log else None
         self._latest: Record | None = None
+
+    @property
+    def network(self) -> "LiveNetwork":
+        """The live network, as a scenario's processes see it."""
+        from emulator.engine.emulator import Emulator
+
+        if not isinstance(self._engine, Emulator):
+            raise InputError("engine", 'the fast engine has no live network; use engine="emulator"')
+        return self._engine.live
 
     def step(self) -> Record | None:
         """Decide the next request, warm-up included. None when there are no more."""
@@ -32,10 +49,11 @@ class Emulation:
         self._advance(1)
         return self._latest
 
-    def run(self) -> Result:
-        """Decide all the requests that are left."""
+    def run(self, until: float | None = None) -> Result:
+        """Run to the end, or up to a time. As in SimPy, what is due at that very time waits."""
+        time = math.inf if until in (None, math.inf) else checked(Number, until, "until")
         self._engine.on_record = self._take if self._log else None
-        self._advance(self._engine.setup.workload.total)
+        self._advance(sys.maxsize, time)
         return self.result()
 
     def result(self) -> Result:
@@ -50,9 +68,9 @@ class Emulation:
         if self._log:
             self._log.write(record)
 
-    def _advance(self, requests: int) -> None:
+    def _advance(self, requests: int, until: float = math.inf) -> None:
         try:
-            self._engine.advance(requests)
+            self._engine.advance(requests, until)
         finally:
             if self._log and self._engine.finished:
                 self._log.close()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from emulator.engine.call import Call
 from emulator.network.data_plane import DataPlane, Flow
-from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH, Plan
+from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH
 from emulator.network.switches import Switches
 
 
@@ -19,31 +19,33 @@ class Audit:
     def __init__(self, switches: Switches, names: Sequence[str]) -> None:
         self._plane = DataPlane(switches, names)
         self._is_by_wavelength = switches.units is None
-        self._groups: defaultdict[int, dict[int, list[Flow]]] = defaultdict(dict)
-        self._group_of: dict[int, dict[int, list[Flow]]] = {}  # by tag
+        self._groups: defaultdict[int, dict[Call, list[Flow]]] = defaultdict(dict)
+        self._group_of: dict[Call, dict[Call, list[Flow]]] = {}
 
     @property
     def frames(self) -> int:
         return self._plane.frames
 
-    def established(self, tag: int, call: Call, plan: Plan) -> None:
+    def established(self, call: Call) -> None:
+        plan, tag = call.plan, call.number + 1
+        assert plan is not None
         ends = [(call.source, call.target), (call.target, call.source)]
         wavelength = plan.item(FORWARD, 0, WAVELENGTH)
-        group = self._group_of[tag] = self._groups[wavelength if self._is_by_wavelength else 0]
-        group[tag] = [
+        group = self._group_of[call] = self._groups[wavelength if self._is_by_wavelength else 0]
+        group[call] = [
             Flow(call.number, tag, *ends[direction], call.slots, first[WAVELENGTH], first[FIBRE])
             for direction, first in enumerate(plan[:, 0].tolist())
         ]
         self._check(group)
 
-    def ending(self, tag: int) -> None:
-        group = self._group_of.pop(tag)
+    def ending(self, call: Call) -> None:
+        group = self._group_of.pop(call)
         self._check(group)
-        del group[tag]
+        del group[call]
 
     def check_all(self) -> None:
         for group in self._groups.values():
             self._check(group)
 
-    def _check(self, group: dict[int, list[Flow]]) -> None:
+    def _check(self, group: dict[Call, list[Flow]]) -> None:
         self._plane.check([flow for both in group.values() for flow in both])

@@ -1,14 +1,19 @@
 """What the two engines have in common."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from emulator.compiled.jit import specialise
+from emulator.engine.call import Call
 from emulator.metrics.result import Result, summarise
-from emulator.metrics.tally import Outcomes, blank_outcomes, build_tally, count
+from emulator.metrics.tally import Outcomes, Tally, blank_outcomes, build_tally, count
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import Arrivals, no_arrivals
+from emulator.traffic.events import LogEvent
 from emulator.traffic.record import Record
 
 
@@ -16,9 +21,11 @@ class Engine(ABC):
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.network = setup.empty_network()
+        self.distance = self.network.distance  # D, whatever links are down
         self.tally = build_tally(self.network)
         self.settled = 0  # requests decided and counted, in arrival order, warm-up included
         self.on_record: Callable[[Record], None] | None = None
+        self.on_event: Callable[[LogEvent], None] | None = None
         example = (self.tally, self.network.distance, no_arrivals(), blank_outcomes(0), 0, 0)
         self._count_requests = specialise(count, *example)
 
@@ -27,25 +34,52 @@ class Engine(ABC):
         return self.settled == self.setup.workload.total
 
     @property
+    def offered(self) -> int:
+        """The generated or replayed requests so far, warm-up included."""
+        return self.settled
+
+    @property
+    def now(self) -> float | None:
+        """The run's own time, if the engine keeps it."""
+        return None
+
+    @property
     @abstractmethod
     def occupancy(self) -> tuple[int, int]:
         """The active connections, and their Σ β·D."""
 
     @abstractmethod
-    def advance(self, requests: int) -> None:
-        """Settle this many more requests, or all that are left."""
+    def advance(self, requests: int, until: float = math.inf) -> None:
+        """Settle this many more requests, or all that are left, but stop at the time `until`."""
+
+    def advance_briefly(self, requests: int) -> None:
+        """Work for about as long as so many requests take."""
+        self.advance(requests)
+
+    def record_of(self, call: Call) -> Record:
+        return call.record(self.network, self.setup.topology.nodes)
 
     def result(self) -> Result:
         return Result(
             scenario=self.setup.settings(),
             partial=not self.finished,
-            **summarise(self.tally, self.network, self.setup.workload.largest),
+            **self._tallied_metrics(),
             **self._own_metrics(),
         )
+
+    def _tallied_metrics(self) -> dict[str, Any]:
+        return self._summarise(self.tally)
+
+    def _summarise(self, tally: Tally) -> dict[str, Any]:
+        workload = self.setup.workload
+        # A script can ask for any size.
+        asked = np.flatnonzero(tally.by_size.sum(axis=1)).max(initial=0)
+        largest = max(workload.largest if workload.total else 0, int(asked))
+        return summarise(tally, self.network, largest)
 
     def _own_metrics(self) -> dict[str, Any]:
         return {}
 
     def _count(self, arrivals: Arrivals, outcomes: Outcomes, start: int, stop: int) -> None:
-        self._count_requests(self.tally, self.network.distance, arrivals, outcomes, start, stop)
+        self._count_requests(self.tally, self.distance, arrivals, outcomes, start, stop)
         self.settled += stop - start

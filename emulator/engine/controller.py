@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from emulator.compiled.jit import specialise
-from emulator.engine.call import Call
+from emulator.engine.call import Call, Purpose
 from emulator.network.assignment import assigner
 from emulator.network.plan import FIRST_STREAM, blank_plan
 from emulator.network.switches import Switches
@@ -32,7 +32,8 @@ class Controller:
         call.plan = None
         if call.pin:
             return self._plan_pinned(call, call.pin)
-        is_admitted = not router.largest or router.admits(call.source, call.target, call.slots)
+        is_tested = router.largest and call.purpose is not Purpose.RESTORATION
+        is_admitted = not is_tested or router.admits(call.source, call.target, call.slots)
         while True:
             verdict, wavelength, hops, _ = router.choose(call.source, call.target, call.slots)
             if verdict == ROUTED and not is_admitted:

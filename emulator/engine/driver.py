@@ -33,7 +33,7 @@ def in_stretches(engine: Engine) -> Iterator[None]:
     requests = 16
     while not engine.finished:
         started = time.perf_counter()
-        engine.advance(requests)
+        engine.advance_briefly(requests)
         spent = max(time.perf_counter() - started, 1e-6)
         requests = max(1, min(4 * requests, int(requests * _STRETCH_SECONDS / spent)))
         yield

@@ -1,218 +1,206 @@
 """The SimPy emulator: the reference engine.
 
-traffic → a process for each request → the controller plans → each node on the path grants or
-refuses → the request holds for a timeout → each node releases.
+traffic or a script → a process for each request → the controller plans → each node on the path
+grants or refuses → the connection expires, is released or is cut → each node gives back.
 """
 
 import math
-from collections import deque
-from collections.abc import Generator
-from dataclasses import dataclass
-from typing import Any
+import sys
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
-import simpy
-from simpy.events import NORMAL, EventPriority
+import numpy as np
 
-from emulator.engine.audit import Audit
 from emulator.engine.base import Engine
 from emulator.engine.call import Call, Observer
-from emulator.engine.controller import Controller
-from emulator.engine.node import SET_UP, TEAR_DOWN, Node
-from emulator.metrics.hardware import HardwareMeter, SignalledHardwareMeter
-from emulator.metrics.latency import LatencyMeter
-from emulator.metrics.tally import Outcomes, blank_outcomes
-from emulator.network.equipment import SECONDS_PER_KM
-from emulator.network.granting import operate
-from emulator.network.refusals import Refusal
-from emulator.network.switches import build_switches
-from emulator.reasons import Reason
+from emulator.engine.clock import Clock
+from emulator.engine.outages import Links, Outages
+from emulator.engine.requests import Requests
+from emulator.engine.script_errors import blame_script
+from emulator.engine.signalling import Signalling
+from emulator.engine.traffic_source import TrafficSource
+from emulator.errors import USERS_FAULTS
+from emulator.metrics.tally import Outcomes
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import Arrivals
+from emulator.traffic.events import LogEvent
 
-Process = Generator[simpy.Event, Any, None]
+if TYPE_CHECKING:
+    from emulator.engine.live_network import LiveNetwork
 
-
-class _LastAtItsTime(simpy.Event):
-    """A timeout that lets all else at its instant go first, so an arrival finds slots freed."""
-
-    def __init__(self, env: simpy.Environment, delay: float) -> None:
-        # As simpy.Timeout does, which offers no choice of priority.
-        self.env, self.callbacks, self._ok, self._value = env, [], True, None
-        env.schedule(self, _LAST, delay)
-
-
-_LAST = EventPriority(NORMAL + 1)
-
-
-@dataclass(slots=True)
-class _OpenBlock:
-    arrivals: Arrivals
-    outcomes: Outcomes
-    counted: int = 0
+_COUNTED_TOGETHER = 1024  # requests
+_EVENTS_PER_REQUEST = 64  # more than most take
 
 
 class Emulator(Engine):
     def __init__(self, setup: Setup, observer: Observer | None = None) -> None:
         super().__init__(setup)
-        scenario, topology = setup.scenario, setup.topology
-        self.env = simpy.Environment()
-        self.switches = build_switches(self.network, setup.equipment)
-        router = setup.routing.router(self.network, topology)
-        self.controller = Controller(router, self.switches, topology)
-        self.active: dict[int, Call] = {}  # established and still holding, by number
-
-        meter = SignalledHardwareMeter if scenario.signalling else HardwareMeter
-        self._hardware = meter(self.switches, topology.nodes, setup.equipment)
-        hardware = self._hardware.watch(operate(self.switches), self.env)
-        switching_time = scenario.switching_time if scenario.signalling else None
-        self.nodes = [
-            Node(self.env, index, hardware, switching_time, observer)
-            for index in range(len(topology.nodes))
-        ]
-        for a, b, length_km, _ in topology.links:
-            propagation = (length_km or 0) * SECONDS_PER_KM if scenario.signalling else 0
-            self.nodes[a].neighbours[b] = self.nodes[b], propagation
-            self.nodes[b].neighbours[a] = self.nodes[a], propagation
-
+        self.clock = Clock()
+        self.env = self.clock.env
+        self.signalling = Signalling(setup, self.network, self.env, observer)
+        self.switches, self.controller = self.signalling.switches, self.signalling.controller
+        self.requests = Requests(setup, self.clock, self.signalling, observer)
+        self.outages = Outages(self.clock, self.signalling.links, self._announce)
+        self.outages.start(setup.failures, setup.scenario)
+        self.traffic = TrafficSource(setup, self.clock, self.requests, self.outages)
+        self.measures: dict[str, list[tuple[float, float]]] = {}
+        self.is_over = False  # no more time passes, though requests may wait to be counted
         self._observer = observer
-        self._attempts = range(1 + scenario.retries * scenario.signalling)
-        self._effective = 0
-        self._latency = LatencyMeter() if scenario.signalling else None
-        self._audit = Audit(self.switches, topology.nodes) if scenario.verify else None
+        self._journal = self.requests.journal
+        self._journal.listeners.append(lambda event: self.on_event and self.on_event(event))
+        self._uncounted: list[Call] = []
+        self._has_revenue = True
         self._final_metrics: dict[str, Any] | None = None
-        self._unsettled: deque[Call] = deque()
-        self._open_blocks: deque[_OpenBlock] = deque()
-        self.env.process(self._offer_traffic())
+        if setup.processes:
+            for generator in setup.processes.start(self.live):
+                self.env.process(generator)
+        elif not setup.workload.total and setup.scenario.duration is None:
+            self._end()
+
+    @cached_property
+    def live(self) -> "LiveNetwork":
+        from emulator.engine.live_network import LiveNetwork
+
+        return LiveNetwork(self)
+
+    @property
+    def finished(self) -> bool:
+        return self.is_over and not self._journal.waiting
+
+    @property
+    def offered(self) -> int:
+        return self.traffic.offered
+
+    @property
+    def now(self) -> float:
+        return float(self.env.now)
 
     @property
     def occupancy(self) -> tuple[int, int]:
-        return len(self.active), self._effective
+        return len(self.requests.active), self.signalling.effective
 
-    def advance(self, requests: int) -> None:
-        step, unsettled = self.env.step, self._unsettled
-        reasons = []
-        try:
-            for _ in range(min(requests, self.setup.workload.total - self.settled)):
-                while not unsettled:
-                    step()
-                call = unsettled[0]
-                while call.reason is None:
-                    step()
-                reasons.append(unsettled.popleft().reason)
-                if self.on_record:
-                    self.on_record(call.record(self.network, self.setup.topology.nodes))
-        finally:
-            self._settle(reasons)
+    def advance(self, requests: int, until: float = math.inf) -> None:
+        self._run(requests, until, sys.maxsize)
+
+    def advance_briefly(self, requests: int) -> None:
+        """A script may keep the emulator busy without making any request."""
+        self._run(requests, math.inf, requests * _EVENTS_PER_REQUEST)
 
     def step(self) -> bool:
-        """Process one SimPy event. False when none is left, after the last teardown."""
-        self._settle_decided()  # `advance` leaves those that overtook its last request
-        if self.env.peek() == math.inf:
+        """Process one SimPy event. False when none is left.
+
+        Where nothing else could happen after the run's end, it goes on to the last teardown.
+        """
+        if not self.is_over:
+            self._run(sys.maxsize, math.inf, 1)
+            return True
+        self._run(sys.maxsize, math.inf, 0)  # `advance` leaves those that overtook its last request
+        if self.setup.is_eventful or self.clock.is_idle:
             return False
         self.env.step()
-        self._settle_decided()
         return True
 
-    def _settle_decided(self) -> None:
-        while self._unsettled and self._unsettled[0].reason is not None:
-            self.advance(1)
+    def _run(self, requests: int, until: float, events: int) -> None:
+        """Stop after so many requests, at a time, or after so many events."""
+        goal = self.settled + requests
+        step, peek, waiting = self.env.step, self.env.peek, self._journal.waiting
+        duration = self.setup.scenario.duration
+        horizon = min(until, duration or math.inf)
+        ends_when_idle = duration is None and not self.setup.workload.total
+        try:
+            may_go_on = self._settle(goal)
+            for _ in range(events * may_go_on):
+                if ends_when_idle and self.clock.is_idle:
+                    self._end()
+                    break
+                if peek() >= horizon:
+                    self.clock.skip_to(horizon)
+                    if horizon == duration:
+                        self._end()
+                    break
+                step()
+                if waiting and waiting[0].reason is not None and not self._settle(goal):
+                    break
+            self._settle(goal)
+        except USERS_FAULTS as error:
+            self._journal.abandon_undecided()
+            self._settle(sys.maxsize)
+            if blamed := blame_script(error, self.setup.processes.files):
+                raise blamed from error
+            raise
+        finally:
+            self._count_settled()
 
-    def _offer_traffic(self) -> Process:
-        env, number = self.env, 0
-        for arrivals, pins in self.setup.workload.blocks():
-            outcomes = blank_outcomes(len(arrivals.time))
-            self._open_blocks.append(_OpenBlock(arrivals, outcomes))
-            rows = zip(*(column.tolist() for column in arrivals), strict=True)
-            for at, row in enumerate(rows):
-                call = Call(number, *row)
-                # After a gap longer than the run so far, now + gap can round past the arrival.
-                while call.time > 2 * env.now > 0:
-                    yield env.timeout(max(env.now, call.time / 2 - env.now))
-                yield _LastAtItsTime(env, call.time - env.now)
-                if pins:
-                    call.pin = pins.get(at)
-                if self._hardware.started is None and not call.warmup:
-                    self._hardware.start(env.now)
-                outcomes.effective[at] = self._effective
-                self._unsettled.append(call)
-                simpy.Process(env, self._request(call))
-                number += 1
+    def _settle(self, goal: int) -> bool:
+        """Record the requests that have been decided. Returns whether the run should go on."""
+        uncounted = self._uncounted
+        for call in self._journal.decided(goal - self.settled - len(uncounted)):
+            uncounted.append(call)
+            if self.on_record:
+                self.on_record(self.record_of(call))
+            if call is self.traffic.last and self.setup.scenario.duration is None:
+                self._end()
+        if len(uncounted) >= _COUNTED_TOGETHER:
+            self._count_settled()
+        return not self.is_over and self.settled + len(uncounted) < goal
 
-    def _request(self, call: Call) -> Process:
-        env, source, observer = self.env, self.nodes[call.source], self._observer
-        self.controller.router.observe(call.source, call.target, call.slots)
-        lost_race = False
-        for _ in self._attempts:
-            call.refusal = 0
-            reason = self.controller.plan(call)
-            if observer:
-                observer("route", call, None)
-            if call.plan is None:
-                break
-            answer = simpy.Event(env)
-            source.deliver((SET_UP, call, 0, answer))
-            yield answer
-            if not call.refusal:
-                effective = self._establish(call)
-                yield simpy.Timeout(env, call.holding)
-                self._end(call, effective)
-                source.deliver((TEAR_DOWN, call, 0, None))
-                return
-            if call.pin and call.refusal in (Refusal.NO_SUCH_DELAY, Refusal.LINES_BUSY):
-                reason = Reason.INTERCHANGE
-                break
-            lost_race = True
-        call.reason = Reason.CONTENTION if lost_race else reason
-        if observer:
-            observer("block", call, None)
+    def _count_settled(self) -> None:
+        calls = self._uncounted
+        if calls:
+            arrivals = Arrivals(
+                time=np.array([call.time for call in calls], np.float64),
+                source=np.array([call.source for call in calls], np.uint32),
+                target=np.array([call.target for call in calls], np.uint32),
+                slots=np.array([call.slots for call in calls], np.uint32),
+                holding=np.array([call.holding for call in calls], np.float64),
+                warmup=np.array([call.warmup for call in calls], np.bool_),
+            )
+            is_unstated = np.isinf(arrivals.holding)
+            self._has_revenue &= not (is_unstated & ~arrivals.warmup).any()
+            arrivals.holding[is_unstated] = 0
+            outcomes = Outcomes(
+                reason=np.array([call.reason for call in calls], np.uint8),
+                effective=np.array([call.found for call in calls], np.int64),
+            )
+            self.distance = self.signalling.links.whole_distance
+            self._count(arrivals, outcomes, 0, len(calls))
+            calls.clear()
 
-    def _establish(self, call: Call) -> int:
-        assert call.plan is not None
-        call.reason = Reason.ACCEPTED
-        effective: int = call.slots * self.network.distance.item(call.source, call.target)
-        self._effective += effective
-        self.active[call.number] = call
-        self._hardware.established(call.plan, self.env.now, not call.warmup)
-        if self._latency and not call.warmup:
-            self._latency.add(self.env.now - call.time)
-        if self._audit:
-            self._audit.established(call.number + 1, call, call.plan)
+    def _announce(self, kind: Literal["fail", "repair"], links: Links) -> None:
+        names = [self.setup.topology.ends(link) for link in links]
+        self._journal.add_event(LogEvent(kind, self.now, links=names))
         if self._observer:
-            self._observer("accept", call, None)
-        return effective
+            self._observer(kind, None, None)
+        if kind == "fail":
+            self.requests.cut(links)
 
-    def _end(self, call: Call, effective: int) -> None:
-        assert call.plan is not None
-        self._hardware.ending(call.plan, self.env.now)
-        if self._audit:
-            self._audit.ending(call.number + 1)
-        self._effective -= effective
-        del self.active[call.number]
-        if self._observer:
-            self._observer("end", call, None)
-
-    def _settle(self, reasons: list[Any]) -> None:
-        done = 0
-        while done < len(reasons):
-            block = self._open_blocks[0]
-            start = block.counted
-            block.counted = min(start + len(reasons) - done, len(block.arrivals.time))
-            block.outcomes.reason[start : block.counted] = reasons[
-                done : done + block.counted - start
-            ]
-            self._count(block.arrivals, block.outcomes, start, block.counted)
-            done += block.counted - start
-            if block.counted == len(block.arrivals.time):
-                self._open_blocks.popleft()
-        if self.finished and self._final_metrics is None:
-            if self._audit:
-                self._audit.check_all()
-            # The teardowns that may follow are no part of the run.
-            self._final_metrics = self._own_metrics()
+    def _end(self) -> None:
+        if self.signalling.audit:
+            self.signalling.audit.check_all()
+        self.is_over = True
+        self._journal.abandon_undecided()
+        # The teardowns that may follow are no part of the run.
+        self._final_metrics = self._own_metrics()
 
     def _own_metrics(self) -> dict[str, Any]:
-        return self._final_metrics or {
-            "hardware": self._hardware.summary(self.env.now),
-            "setup_latency": self._latency.summary() if self._latency else None,
-            "verified_frames": self._audit.frames if self._audit else None,
+        if self._final_metrics:
+            return self._final_metrics
+        requests, audit = self.requests, self.signalling.audit
+        has_failures = self.setup.has_failures or self.outages.has_failed
+        return {
+            "hardware": self.signalling.meter.summary(self.now),
+            "setup_latency": requests.latency.summary() if requests.latency else None,
+            "verified_frames": audit.frames if audit else None,
+            "survivability": requests.survivability.summary(self.now) if has_failures else None,
+            "measures": {name: list(points) for name, points in self.measures.items()},
         }
+
+    def _tallied_metrics(self) -> dict[str, Any]:
+        # An interval needs the mean holding time, which is otherwise known only afterwards.
+        timing = self.tally.timing.copy()
+        timing[-1] += self.requests.unstated_holding
+        metrics = self._summarise(self.tally._replace(timing=timing))
+        return metrics if self._has_revenue else metrics | dict.fromkeys(_REVENUES)
+
+
+_REVENUES = ("revenue", "normalized_revenue")

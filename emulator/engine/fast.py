@@ -1,5 +1,6 @@
 """The fast engine: the emulator's decisions, wherever counting slots is exact."""
 
+import math
 from collections.abc import Iterator
 from typing import cast
 
@@ -42,10 +43,16 @@ class FastEngine(Engine):
         totals = self.state.active.totals
         return int(totals[ACTIVE]), int(totals[EFFECTIVE])
 
-    def advance(self, requests: int) -> None:
+    def advance(self, requests: int, until: float = math.inf) -> None:
         goal = min(self.settled + requests, self.setup.workload.total)
         while self.settled < goal:
             wanted = min(self.draw(), goal - self.settled)
+            if until < math.inf:
+                wanted = min(
+                    wanted, int(self.state.arrivals.time.searchsorted(until)) - self._counted
+                )
+                if wanted <= 0:
+                    return
             try:
                 self._serve(self._policy, self.state, self._counted + wanted)
             finally:  # a user's algorithm may have raised
@@ -73,7 +80,7 @@ class FastEngine(Engine):
         self._counted = stop
         if self.on_record:
             for call in self._calls(first, start, stop):
-                self.on_record(call.record(self.network, self.setup.topology.nodes))
+                self.on_record(self.record_of(call))
 
     def _calls(self, number: int, start: int, stop: int) -> Iterator[Call]:
         """The requests just decided, numbered from `number`."""

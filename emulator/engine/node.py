@@ -2,17 +2,30 @@
 
 from collections import deque
 from collections.abc import Generator
+from enum import IntEnum
 
 import simpy
 
 from emulator.engine.call import Call, Observer
+from emulator.network.equipment import SECONDS_PER_KM
 from emulator.network.granting import Hardware
 from emulator.network.refusals import ARRIVED, Refusal
+from emulator.scenario.setup import Setup
 
-SET_UP, UNDO, TEAR_DOWN = range(3)
 
-Message = tuple[int, Call, int, "simpy.Event | None"]
-"""Its kind, its request, the receiver's position on the path, and where the answer is awaited."""
+class Signal(IntEnum):
+    SET_UP = 0
+    UNDO = 1
+    TEAR_DOWN = 2
+
+
+SET_UP, UNDO, TEAR_DOWN = Signal
+
+Message = tuple[Signal, Call, int, "simpy.Event | None"]
+"""Its kind, its request, the receiver's position on the path, and where the answer is awaited.
+
+A plain tuple, since a named one would slow every hop.
+"""
 
 
 class Node:
@@ -117,3 +130,16 @@ class Node:
             node, propagation = node.neighbours[previous]
             seconds += propagation
         return seconds
+
+
+def build_nodes(
+    env: simpy.Environment, setup: Setup, hardware: Hardware, observer: Observer | None
+) -> list[Node]:
+    scenario, topology = setup.scenario, setup.topology
+    switching_time = scenario.switching_time if scenario.signalling else None
+    nodes = [Node(env, n, hardware, switching_time, observer) for n in range(len(topology.nodes))]
+    for a, b, length_km, _ in topology.links:
+        propagation = (length_km or 0) * SECONDS_PER_KM if scenario.signalling else 0
+        nodes[a].neighbours[b] = nodes[b], propagation
+        nodes[b].neighbours[a] = nodes[a], propagation
+    return nodes

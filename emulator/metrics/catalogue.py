@@ -124,6 +124,26 @@ METRICS = (
         caption="Of the accepted requests.",
         always=True,
     ),
+    Metric("disrupted", "Times disrupted", at="survivability.disrupted", places=0),
+    Metric("recovered", "Times recovered", at="survivability.recovered", places=0),
+    Metric(
+        "dropped",
+        "Connections dropped",
+        at="survivability.dropped",
+        places=0,
+        figure="dropped",
+        caption="Those that a failure ended.",
+    ),
+    Metric("mean_outage", "Mean outage", at="survivability.mean_outage", unit="s"),
+    Metric(
+        "delivered_share",
+        "Delivered share",
+        Kind.SHARE,
+        at="survivability.delivered_share",
+        places=6,
+        figure="delivered-share",
+        caption="Slot-seconds carried over slot-seconds due to the accepted connections.",
+    ),
 )
 
 

@@ -37,13 +37,15 @@ class Result:
     utilization: float | None
     mean_accepted_slots: float | None
     fairness_ratio: dict[int, float | None]
-    revenue: float
+    revenue: float | None
     normalized_revenue: float | None
     blocking_by_size: dict[int, float | None]
     blocking_by_distance: dict[int, float | None]
     hardware: dict[str, Any] | None = None
     setup_latency: dict[str, float | None] | None = None
     verified_frames: int | None = None
+    survivability: dict[str, Any] | None = None
+    measures: dict[str, list[tuple[float, float]]] = dataclasses.field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `slotwave run --json` prints."""

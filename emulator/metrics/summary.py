@@ -35,7 +35,9 @@ def summary_rows(fields: Fields) -> Iterator[Row]:
 def _lines(fields: Fields, headline: str) -> Iterator[str]:
     requests, scenario = fields["requests"], fields["scenario"]
     if fields["partial"]:
-        yield f"PARTIAL: stopped after {requests:,} of {scenario['requests']:,} requests"
+        is_planned = scenario["duration"] is None and not scenario["processes"]
+        planned = f" of {scenario['requests']:,}" if is_planned else ""
+        yield f"PARTIAL: stopped after {requests:,}{planned} requests"
     yield headline
     warmup = f", after {scenario['warmup']:,} of warm-up" if scenario["warmup"] else ""
     outcomes = f"{fields['accepted']:,} accepted, {fields['blocked']:,} blocked"

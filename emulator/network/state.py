@@ -40,8 +40,8 @@ def build_network(topology: Topology, wavelengths: int, slots: int, simplex: boo
     neighbour, fibre_out = ports[:, 1].copy(), ports[:, 2].copy()
     head = np.empty_like(neighbour)
     head[fibre_out] = neighbour
-    distance = np.full((nodes, nodes), UNREACHABLE, np.uint16)
-    _measure_distances(first_port, neighbour, distance, np.empty(nodes, np.uint32))
+    distance = np.empty((nodes, nodes), np.uint16)
+    measure_distances(first_port, neighbour, distance)
 
     pool_shift = 0 if simplex else 1
     bands = bands_for(wavelengths)
@@ -65,8 +65,15 @@ def build_network(topology: Topology, wavelengths: int, slots: int, simplex: boo
     )
 
 
+def measure_distances(
+    first_port: NDArray[np.uint32], neighbour: NDArray[np.uint32], distance: NDArray[np.uint16]
+) -> None:
+    distance.fill(UNREACHABLE)
+    _search_breadth_first(first_port, neighbour, distance, np.empty(len(distance), np.uint32))
+
+
 @kernel
-def _measure_distances(
+def _search_breadth_first(
     first_port: NDArray[np.uint32],
     neighbour: NDArray[np.uint32],
     distance: NDArray[np.uint16],

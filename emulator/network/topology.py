@@ -67,6 +67,25 @@ class Topology:
         except KeyError:
             raise InputError(place, unknown("node", name, self.nodes)) from None
 
+    def link(self, ends: object, place: str) -> int:
+        """The index of a link that the user named at `place`, as two names or as "A-B"."""
+        pair = ends
+        if isinstance(ends, str):
+            cuts = [at for at, letter in enumerate(ends) if letter in "-–"]
+            pairs = [(ends[:at].strip(), ends[at + 1 :].strip()) for at in cuts]
+            # A name may have a dash of its own.
+            known = [both for both in pairs if self.index.keys() >= set(both)]
+            pair = (known or pairs)[0] if len(known or pairs) == 1 else None
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(place, f"a link is named by the nodes at its ends, not {ends!r:.80}")
+        a, b = (self.node(name, place) for name in pair)
+        if (a, b) not in self.fibres:
+            raise InputError(place, f"no link joins {self.nodes[a]!r} and {self.nodes[b]!r}")
+        return self.fibres[a, b] // 2
+
+    def ends(self, link: int) -> tuple[str, str]:
+        return self.nodes[self.links[link].a], self.nodes[self.links[link].b]
+
     def path(self, names: object, place: str) -> tuple[int, ...]:
         """The node indices of a loop-free path that the user gave at `place`."""
         if not isinstance(names, list | tuple) or len(names) < 2:

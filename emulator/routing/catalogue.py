@@ -16,6 +16,12 @@ class Parameter(NamedTuple):
     limits: Mapping[str, float] = {}  # ge, gt and le
 
 
+def parameter_like(default: object) -> Parameter:
+    """A user's parameter takes the type of its default, since a flag gives only text."""
+    kinds = {bool: bool, int: int | float, float: float, str: str}
+    return Parameter(kinds.get(type(default), Any), default)
+
+
 class Algorithm(NamedTuple):
     module: str | None  # its file in `algorithms/`, which defines `build`; None for a user's own
     help: str  # what it chooses, to follow "it takes"

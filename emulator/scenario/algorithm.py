@@ -4,7 +4,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from emulator.checks import checked
 from emulator.errors import InputError, unknown
 from emulator.formats.text.options import ReadOptions
 from emulator.network.state import Network
@@ -12,14 +11,12 @@ from emulator.network.topology import Topology
 from emulator.routing.catalogue import ALGORITHMS, Algorithm
 from emulator.routing.policy import Context, Policy, Routes
 from emulator.routing.router import CompiledRouter, Router
-from emulator.scenario.declaration import strict
-from emulator.scenario.scripts import SCRIPT, run_script
+from emulator.scenario.params import own_params
+from emulator.scenario.scripts import defined_in, run_script, split_file_and_name
 from emulator.scenario.settings import Scenario
 
 if TYPE_CHECKING:
     from emulator.routing.user.code import UserCode
-
-PARAMETER_ALIASES = {"eps": "epsilon", "ε": "epsilon"}
 
 
 class Routing(NamedTuple):
@@ -63,15 +60,6 @@ class Routing(NamedTuple):
         return router
 
 
-def split_file_and_name(algorithm: object) -> tuple[Path | None, str]:
-    """The parts of `file.py:name`. Any other algorithm has no file."""
-    if isinstance(algorithm, str):
-        file, _, name = algorithm.rpartition(":")
-        if file.lower().endswith(".py"):
-            return Path(file), name
-    return None, ""
-
-
 def resolve_routing(
     scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
 ) -> Routing:
@@ -85,7 +73,8 @@ def resolve_routing(
         if name not in ALGORITHMS:
             raise InputError("algorithm", unknown("algorithm", name, ALGORITHMS))
         algorithm = ALGORITHMS[name]
-    params = _params(scenario, name, algorithm, notices)
+    params = {key: parameter.default for key, parameter in algorithm.parameters.items()}
+    params |= own_params(scenario.params, algorithm.parameters)
     if algorithm.takes_routes and scenario.routes is None:
         ranking = code.training.params if code and code.training else params
         for key in ("weight", "ties"):
@@ -117,31 +106,7 @@ def _user_code(algorithm: object) -> "UserCode | None":
 
     if file is None:
         return UserCode(algorithm, getattr(algorithm, "__name__", type(algorithm).__name__))
-    names = run_script(file)
-    if name not in names:
-        own = [key for key, value in names.items() if getattr(value, "__module__", "") == SCRIPT]
-        raise InputError(str(file), unknown("function or class", name, own))
-    return UserCode(names[name], f"{file.name}:{name}")
-
-
-def _params(
-    scenario: Scenario, name: str, algorithm: Algorithm, notices: list[str]
-) -> dict[str, Any]:
-    # Another algorithm's parameter is no error, so that one scenario can serve several.
-    known = {key: p for other in ALGORITHMS.values() for key, p in other.parameters.items()}
-    known.update(algorithm.parameters)
-    params = {key: parameter.default for key, parameter in algorithm.parameters.items()}
-    for given, value in scenario.params.items():
-        key = given if given in known else PARAMETER_ALIASES.get(given, given)
-        place = f"params.{given}"
-        if key not in known:
-            raise InputError(place, unknown("parameter", given, algorithm.parameters or known))
-        value = checked(strict(known[key].kind, known[key].limits), value, place)
-        if key in params:
-            params[key] = value
-        else:
-            notices.append(f"{name} has no parameter {key}, so it is unused.")
-    return params
+    return UserCode(defined_in(file, run_script(file), name), f"{file.name}:{name}")
 
 
 def _routes(given: object, topology: Topology, options: ReadOptions) -> Routes:

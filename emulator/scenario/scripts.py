@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from emulator.errors import USERS_FAULTS, InputError, blame
+from emulator.errors import USERS_FAULTS, InputError, blame, unknown
 
 SCRIPT = "slotwave_script"  # the module name that a script runs under
 
@@ -25,3 +25,20 @@ def run_script(path: Path) -> dict[str, Any]:
         raise blame(error, str(path)) from error
     finally:
         sys.path.remove(folder)
+
+
+def split_file_and_name(given: object) -> tuple[Path | None, str]:
+    """The parts of `file.py:name`. Anything else has no file."""
+    if isinstance(given, str):
+        file, _, name = given.rpartition(":")
+        if file.lower().endswith(".py"):
+            return Path(file), name
+    return None, ""
+
+
+def defined_in(file: Path, names: dict[str, Any], name: str) -> Any:
+    """One of the `names` that running this file gave."""
+    if name not in names:
+        own = [key for key, value in names.items() if getattr(value, "__module__", "") == SCRIPT]
+        raise InputError(str(file), unknown("function or class", name, own))
+    return names[name]

@@ -27,15 +27,20 @@ if TYPE_CHECKING:
     TrafficSource = File | Mapping[tuple[Any, Any], float] | Sequence[Sequence[Any]] | None
     TraceSource = File | Sequence[Request | Mapping[str, Any]] | None
     Delays = str | Sequence[int] | None
+    Profile = str | Sequence[Sequence[float]] | None
+    Processes = Sequence[str | Callable[..., Any]]
+    Failures = Sequence[str | Mapping[str, Any]]
+    Links = str | Sequence[Sequence[str | int]]
 else:
     File = Path
     TopologySource = AlgorithmSource = RouteSource = Sizes = Any
-    TrafficSource = TraceSource = Delays = Any
+    TrafficSource = TraceSource = Delays = Profile = Processes = Failures = Links = Any
 
 _network = partial(setting, "network")
 _routing = partial(setting, "routing")
 _traffic = partial(setting, "traffic")
 _hardware = partial(setting, "hardware and signalling")
+_failures = partial(setting, "failures")
 _running = partial(setting, "running")
 _reading = partial(setting, "files that read two ways", fast=True)  # over before a run starts
 
@@ -91,6 +96,16 @@ class Scenario:
         None, "N", "requests before those, not counted [10 x load]", ge=0, le=MAX_REQUESTS,
         fast=True)
     seed: int = _traffic(1, "S", "", ge=0, fast=True)
+    duration: float | None = _traffic(
+        None, "SECONDS", "end the run at this time, not after a number of requests", gt=0,
+        le=1e300, unit="s", fast=True)
+    load_profile: Profile = _traffic(
+        None, "TIME:FACTOR,...", "multiply the arrival rate from each time on, as in 0:1,3600:2.5",
+        fast=True)
+    load_period: float | None = _traffic(
+        None, "SECONDS", "repeat the load profile this often", gt=0, le=1e300, unit="s", fast=True)
+    processes: Processes = _traffic(
+        (), "FILE.py:NAME", "start a SimPy process of your own", flag="--process")
 
     otsi_range: int | None = _hardware(
         None, "R", "every node has delays 0 to R [T-1]", ge=0, label="OTSI range", fast=True)
@@ -110,6 +125,23 @@ class Scenario:
         unit="s", fast=True)
     retries: int = _hardware(
         0, "N", "further attempts after losing a race", ge=0, le=1000, fast=True)
+
+    failures: Failures = _failures(
+        (), "FAILURE", "time=10,link=A-B,duration=5; or links=A-B,C-D; or node=A", flag="--fail")
+    mttf: float | None = _failures(
+        None, "SECONDS", "each link's mean time to failure", gt=0, le=1e300,
+        label="mean time to failure", unit="s")
+    mttr: float | None = _failures(
+        None, "SECONDS", "its mean time to repair", gt=0, le=1e300,
+        label="mean time to repair", unit="s")
+    risk_groups: Mapping[Any, Links] = _failures(
+        {}, "NAME=LINKS", "links that share a duct, as in east=A-B,A-C", flag="--risk-group")
+    recovery: Literal["none", "restoration", "dedicated"] = _failures(
+        "none", "KIND", "none, restoration or dedicated")
+    restoration_time: float = _failures(
+        0.1, "SECONDS", "from a cut to the search for a new route", ge=0, le=_HUGE, unit="s")
+    switchover_time: float = _failures(
+        0.05, "SECONDS", "from a cut to the use of the backup", ge=0, le=_HUGE, unit="s")
 
     verify: bool = _running(
         False, "", "follow every stream through the nodes' own settings",

@@ -14,10 +14,14 @@ from emulator.limits import MAX_LINK_SLOTS
 from emulator.network.equipment import Equipment
 from emulator.network.state import Network, build_network
 from emulator.network.topology import Topology
-from emulator.scenario.algorithm import Routing, resolve_routing, split_file_and_name
+from emulator.scenario.algorithm import Routing, resolve_routing
+from emulator.scenario.failures import Failures, resolve_failures
 from emulator.scenario.hardware import resolve_equipment
+from emulator.scenario.params import check_strays
+from emulator.scenario.processes import Processes, listed_processes
+from emulator.scenario.scripts import split_file_and_name
 from emulator.scenario.settings import SETTINGS, Scenario, changed_settings
-from emulator.scenario.workload import GENERATOR_SETTINGS, Workload, resolve_workload
+from emulator.scenario.workload import Workload, resolve_workload, unused_by_trace
 from emulator.text import counted
 
 _MOST_NAMED = 4
@@ -32,7 +36,22 @@ class Setup:
     routing: Routing
     workload: Workload
     equipment: Equipment
+    processes: Processes
+    failures: Failures
     notices: tuple[str, ...]
+
+    @property
+    def has_failures(self) -> bool:
+        """Or the means to recover from them. A script or a replayed log may bring its own."""
+        return (
+            bool(self.failures.planned or self.failures.random) or self.scenario.recovery != "none"
+        )
+
+    @property
+    def is_eventful(self) -> bool:
+        """Whether more can happen than that requests arrive, hold and expire."""
+        own = self.processes or self.scenario.duration or self.workload.has_events
+        return bool(own) or self.has_failures
 
     def empty_network(self) -> Network:
         scenario = self.scenario
@@ -46,13 +65,16 @@ class Setup:
             **{setting.label: not setting.fast for setting in changed},
             "limited OTSIs": any(len(delays) < scenario.slots for delays in self.equipment.delays),
             "pinned connections": self.workload.has_pins,
+            "a log's releases and failures": self.workload.has_events,
+            "requests with no holding time": self.workload.has_open_ends,
         }
         return next((name for name, applies in obstacles.items() if applies), None)
 
     def settings(self) -> dict[str, Any]:
         """Every setting with its default filled in, as JSON can hold it."""
         settings = {name: getattr(self.scenario, name) for name in SETTINGS}
-        settings.update(algorithm=self.routing.name, params=self.routing.params)
+        params = self.processes.params | self.routing.params
+        settings.update(algorithm=self.routing.name, params=params, processes=self.processes.names)
         if not isinstance(self.scenario.topology, str | Path):
             names = self.topology.nodes
             settings["topology"] = [
@@ -65,9 +87,10 @@ class Setup:
             settings["bandwidth"] = list(traffic.sizes) if is_even else traffic.sizes
             settings["holding_shape"] = traffic.holding_shape
         else:
-            settings.update(dict.fromkeys(GENERATOR_SETTINGS))
+            settings.update(dict.fromkeys(unused_by_trace(self.scenario)))
         settings["warmup"] = self.workload.warmup
-        settings["requests"] = self.workload.total - self.workload.warmup
+        if not (traffic and self.scenario.duration):
+            settings["requests"] = self.workload.total - self.workload.warmup
         return {name: _plain(value) for name, value in settings.items()}
 
 
@@ -99,11 +122,17 @@ def resolve(scenario: Scenario, file: Path | None = None) -> Setup:
     if overlit:
         notices.append(f"Only W wavelengths are lit on {counted(overlit, 'link')} listing more.")
     routing = resolve_routing(scenario, topology, options, notices)
+    processes = Processes(scenario)
+    owners = [routing.algorithm.parameters, *processes.parameters]
+    check_strays(scenario.params, routing.name, owners, notices)
     equipment = resolve_equipment(scenario, topology)
     workload = resolve_workload(scenario, topology, whole, options, notices)
+    failures = resolve_failures(scenario, topology, workload, notices)
     if scenario.admission == "equal":
         routing = routing._replace(largest=workload.largest)
-    setup = Setup(scenario, topology, routing, workload, equipment, tuple(notices))
+    setup = Setup(
+        scenario, topology, routing, workload, equipment, processes, failures, tuple(notices)
+    )
     if scenario.engine == "fast" and (obstacle := setup.obstacle_to_fast_engine()):
         raise InputError(
             "engine",
@@ -114,20 +143,29 @@ def resolve(scenario: Scenario, file: Path | None = None) -> Setup:
 
 
 def input_files(scenario: Scenario) -> dict[str, Path]:
-    """The files that a scenario names, by setting."""
+    """The files that a scenario names, by setting. Those of processes are "processes.0" and on."""
     named = {key: getattr(scenario, key) for key, it in SETTINGS.items() if it.is_file}
     if isinstance(named["topology"], str) and not names_file(named["topology"]):
         del named["topology"]
-    named["algorithm"] = split_file_and_name(scenario.algorithm)[0]
+    named |= {key: split_file_and_name(code)[0] for key, code in _users_code(scenario).items()}
     return {key: Path(value) for key, value in named.items() if isinstance(value, str | Path)}
 
 
 def with_files(scenario: Scenario, files: Mapping[str, Path]) -> Scenario:
     """The same scenario, reading other copies of some of its files."""
-    settings: dict[str, object] = dict(files)
-    if "algorithm" in files:
-        settings["algorithm"] = f"{files['algorithm']}:{split_file_and_name(scenario.algorithm)[1]}"
-    return scenario.replace(**settings)
+    code = {
+        key: f"{files[key]}:{split_file_and_name(given)[1]}" if key in files else given
+        for key, given in _users_code(scenario).items()
+    }
+    settings = {key: file for key, file in files.items() if key not in code}
+    algorithm, *processes = code.values()
+    return scenario.replace(**settings, algorithm=algorithm, processes=processes)
+
+
+def _users_code(scenario: Scenario) -> dict[str, Any]:
+    """All that may be given as `file.py:name`."""
+    processes = {f"processes.{n}": it for n, it in enumerate(listed_processes(scenario))}
+    return {"algorithm": scenario.algorithm, **processes}
 
 
 def _connected(topology: Topology, take_largest: bool, notices: list[str]) -> Topology:

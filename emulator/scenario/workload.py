@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import takewhile
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -14,18 +15,24 @@ from emulator.formats.text.options import ReadOptions
 from emulator.limits import MAX_REQUESTS
 from emulator.network.topology import Demands, Topology
 from emulator.scenario.numbers import weighted_numbers
-from emulator.scenario.settings import Scenario
+from emulator.scenario.settings import Scenario, changed_settings
+from emulator.scenario.timing import timed
 from emulator.text import counted
 from emulator.traffic.block import Block, in_blocks
+from emulator.traffic.events import LogEvent
 from emulator.traffic.poisson import PoissonTraffic
 from emulator.traffic.request import Pin, Request, RequestChecker
 
 GENERATOR_SETTINGS = (
     *("load", "arrival_rate", "bandwidth", "holding", "holding_shape"),
-    *("traffic", "requests", "warmup", "seed"),
+    *("traffic", "requests", "warmup", "seed", "load_profile", "load_period"),
 )
 WARMUP_HOLDING_TIMES = 10
 _USUAL_SHAPE = {"lognormal": 1.0, "pareto": 2.5}
+
+
+def _no_events() -> Iterator[tuple[int, LogEvent]]:
+    return iter(())
 
 
 class Workload(NamedTuple):
@@ -34,7 +41,14 @@ class Workload(NamedTuple):
     warmup: int
     largest: int  # size
     generated: PoissonTraffic | None = None
+    end: float = math.inf  # roughly when the run does, if that can be told
+    events: Callable[[], Iterator[tuple[int, LogEvent]]] = _no_events  # as `read_events` gives them
     has_pins: bool = False
+    has_open_ends: bool = False  # requests with no holding time
+
+    @property
+    def has_events(self) -> bool:
+        return self.events is not _no_events
 
 
 def resolve_workload(
@@ -47,6 +61,7 @@ def resolve_workload(
     """`whole` is the topology before any part was cut off. Adds to `notices`."""
     if scenario.trace is None:
         traffic = _poisson(scenario, topology, _pairs(scenario, topology, whole, options, notices))
+        traffic = timed(traffic, scenario, notices)
         if traffic.has_heavy_tail:
             notices.append(
                 "These holding times have so heavy a tail that a run settles very slowly: half-way "
@@ -54,34 +69,75 @@ def resolve_workload(
                 "will tend to be too low, and its interval too narrow."
             )
         total = traffic.warmup + traffic.requests
-        return Workload(traffic.blocks, total, traffic.warmup, max(traffic.sizes), traffic)
+        is_steady = total and not traffic.profile
+        end = scenario.duration or (total / traffic.arrival_rate if is_steady else math.inf)
+        return Workload(traffic.blocks, total, traffic.warmup, max(traffic.sizes), traffic, end)
 
-    usual = Scenario()
-    unused = [key for key in GENERATOR_SETTINGS if getattr(scenario, key) != getattr(usual, key)]
-    if unused:
-        notices.append(
-            f"A trace runs as it is, to its end, so this is unused: {', '.join(unused)}."
-        )
+    if unused := [key for key in changed_settings(scenario) if key in unused_by_trace(scenario)]:
+        notices.append(f"A trace runs as it is, so this is unused: {', '.join(unused)}.")
+    return _replayed(scenario, topology, options, notices)
 
-    def requests() -> Iterator[Request]:
-        checker = RequestChecker(topology, scenario.wavelengths, scenario.slots)
+
+def unused_by_trace(scenario: Scenario) -> list[str]:
+    draws = scenario.processes or scenario.mttf
+    return [key for key in GENERATOR_SETTINGS if not (key == "seed" and draws)]
+
+
+def request_checker(scenario: Scenario, topology: Topology) -> RequestChecker:
+    return RequestChecker(topology, scenario.wavelengths, scenario.slots, scenario.simplex)
+
+
+def _replayed(
+    scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
+) -> Workload:
+    duration = scenario.duration or math.inf
+
+    def listed() -> Iterator[Request]:
+        checker = request_checker(scenario, topology)
         if isinstance(scenario.trace, str | Path):
             from emulator.formats.traffic.trace import read_trace
 
             return read_trace(Path(scenario.trace), checker, options)
         return _listed(scenario.trace, checker)
 
+    def events() -> Iterator[tuple[int, LogEvent]]:
+        if isinstance(scenario.trace, str | Path):
+            from emulator.formats.traffic.jsonlines import read_events
+
+            yield from read_events(Path(scenario.trace), topology, options)
+
+    def blocks() -> Iterator[Block]:
+        return in_blocks(takewhile(lambda request: request.time < duration, listed()), topology)
+
     # Read it through once, so that a fault in the last line stops the run before it starts.
     total = warmup = largest = pins = 0
-    for request in requests():
+    latest, open_ends = 0.0, set[int | None]()
+    for request in filter(lambda request: request.time < duration, listed()):
+        if request.holding is None:
+            open_ends.add(total)
         total += 1
         warmup += bool(request.warmup)
         largest = max(largest, int(request.slots))
         pins += request.pin is not None
-        if request.pin and request.pin.reverse is not None and scenario.simplex:
-            raise InputError(f"trace, request {total - 1}", "a simplex pin has no reverse slots")
+        latest = request.time
+    has_open_ends, has_events = bool(open_ends), False
+    for _, event in events():
+        has_events = True
+        open_ends.discard(event.id)
+    if open_ends:
+        notices.append(
+            f"The trace has {counted(len(open_ends), 'request')} with no holding time and no "
+            "release. Any of them that is accepted holds to the end of the run."
+        )
     return Workload(
-        lambda: in_blocks(requests(), topology), total, warmup, largest, has_pins=pins > 0
+        blocks,
+        total,
+        warmup,
+        largest,
+        end=scenario.duration or (latest if total else math.inf),
+        events=events if has_events else _no_events,
+        has_pins=pins > 0,
+        has_open_ends=has_open_ends,
     )
 
 

@@ -1,5 +1,6 @@
 """Requests in bulk, as both engines take them."""
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -43,7 +44,9 @@ def _pack(requests: list[Request], index: dict[str, int]) -> Arrivals:
         source=np.array([index[str(request.source)] for request in requests], np.uint32),
         target=np.array([index[str(request.target)] for request in requests], np.uint32),
         slots=np.array([request.slots for request in requests], np.uint32),
-        holding=np.array([request.holding for request in requests], np.float64),
+        holding=np.array(
+            [math.inf if it.holding is None else it.holding for it in requests], np.float64
+        ),
         warmup=np.array([request.warmup for request in requests], np.bool_),
     )
 

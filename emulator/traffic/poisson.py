@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.traffic.block import BLOCK_SIZE, Arrivals, Block
+from emulator.traffic.profile import LoadProfile
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class PoissonTraffic:
     warmup: int
     requests: int
     seed: int
+    profile: LoadProfile | None = None
 
     @property
     def has_heavy_tail(self) -> bool:
@@ -46,21 +48,21 @@ class PoissonTraffic:
         )
         return ended + time * lasting
 
+    def arrivals_before(self, time: float) -> int:
+        """How many of its requests come before this time."""
+        count = 0
+        for times in self._times(self._streams()[0]):
+            count += int(times.searchsorted(time))
+            if times[-1] >= time:
+                break
+        return count
+
     def blocks(self) -> Iterator[Block]:
-        """Each quantity has its own stream, so changing one leaves the others as they were."""
-        gaps, holdings, pairs, sizes = (
-            np.random.Generator(np.random.PCG64(seed))
-            for seed in np.random.SeedSequence(self.seed).spawn(4)
-        )
+        gaps, holdings, pairs, sizes = self._streams()
         size_table = _Weighted(self.sizes)
         pair_table = None if self.pairs is None else _Weighted(self.pairs)
-        total, now = self.warmup + self.requests, 0.0
-        for first in range(0, total, BLOCK_SIZE):
-            count = min(BLOCK_SIZE, total - first)
-            time = gaps.standard_exponential(count)
-            time *= 1 / self.arrival_rate
-            time[0] += now
-            now = np.cumsum(time, out=time)[-1]
+        for block, time in enumerate(self._times(gaps)):
+            first, count = block * BLOCK_SIZE, len(time)
             if pair_table is None:
                 source, target = _uniform_pairs(pairs, self.nodes, count)
             else:
@@ -71,6 +73,20 @@ class PoissonTraffic:
             warmup[: max(0, self.warmup - first)] = True
             slots = size_table.draw(sizes, count)
             yield Block(Arrivals(time, source, target, slots, holding, warmup), {})
+
+    def _streams(self) -> list[np.random.Generator]:
+        """Each quantity has its own stream, so changing one leaves the others as they were."""
+        seeds = np.random.SeedSequence(self.seed).spawn(4)
+        return [np.random.Generator(np.random.PCG64(seed)) for seed in seeds]
+
+    def _times(self, gaps: np.random.Generator) -> Iterator[NDArray[np.float64]]:
+        total, now = self.warmup + self.requests, 0.0
+        for first in range(0, total, BLOCK_SIZE):
+            time = gaps.standard_exponential(min(BLOCK_SIZE, total - first))
+            time *= 1 / self.arrival_rate
+            time[0] += now
+            now = np.cumsum(time, out=time)[-1]
+            yield self.profile.arrival_times(time) if self.profile else time
 
     def _unit_holding(self, stream: np.random.Generator, count: int) -> NDArray[np.float64]:
         """Holding times with mean 1."""

@@ -20,19 +20,24 @@ class Record:
     source: str
     target: str
     slots: int
-    holding: float
+    holding: float | None
     outcome: Literal["accepted", "blocked"]
     reason: str | None = None
     wavelength: int | None = None
     path: list[str] | None = None
     forward: list[list[int]] | None = None
     reverse: list[list[int]] | None = None
+    backup: dict[str, Any] | None = None
     pin: Pin | None = None
     warmup: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The fields that apply, as a log holds them."""
-        fields = {name: value for name in _FIELDS if (value := getattr(self, name)) is not None}
+        fields = {
+            name: value
+            for name in _FIELDS
+            if (value := getattr(self, name)) is not None or name == "holding"
+        }
         if not self.warmup:
             del fields["warmup"]
         if self.pin:

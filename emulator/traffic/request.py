@@ -30,7 +30,7 @@ class Request:
     source: str | int
     target: str | int
     slots: int
-    holding: float
+    holding: float | None  # None lasts until it is released
     pin: Pin | None = None
     warmup: bool = False
 
@@ -38,7 +38,10 @@ class Request:
 class RequestChecker:
     """Checks a run's listed or replayed requests, which it must be shown in order."""
 
-    def __init__(self, topology: Topology, wavelengths: int, slots: int) -> None:
+    def __init__(
+        self, topology: Topology, wavelengths: int, slots: int, simplex: bool = False
+    ) -> None:
+        self._simplex = simplex
         self._topology = topology
         self._wavelengths = wavelengths
         self._slots = slots
@@ -49,7 +52,8 @@ class RequestChecker:
         return self._topology
 
     def check(self, request: Request, place: str) -> None:
-        for name, value in (("time", request.time), ("holding", request.holding)):
+        holding = 0.0 if request.holding is None else request.holding
+        for name, value in (("time", request.time), ("holding", holding)):
             if not _is_number(value) or not 0 <= value < 1e300:
                 raise InputError(place, f"{name} must be a finite number from 0 up, not {value!r}")
         if request.time < self._latest:
@@ -71,6 +75,10 @@ class RequestChecker:
             self._check_pin(request.pin, ends, request.slots, f"{place}, pin")
 
     def _check_pin(self, pin: Pin, ends: list[int], slots: int, place: str) -> None:
+        if not isinstance(pin, Pin):
+            raise InputError(place, f"should be a Pin(path, wavelength), not {pin!r:.80}")
+        if self._simplex and pin.reverse is not None:
+            raise InputError(place, "a simplex pin has no reverse slots")
         path = self._topology.path(pin.path, place)
         if [path[0], path[-1]] != ends:
             raise InputError(place, "the path must run from the request's source to its target")

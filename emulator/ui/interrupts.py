@@ -1,5 +1,6 @@
 """Ctrl-C and SIGTERM, taken at moments when the results still add up."""
 
+import _thread
 import contextlib
 import math
 import os
@@ -13,6 +14,7 @@ from emulator.ui.console import say
 INTERRUPTED = 130
 
 _SAME_SIGNAL_SECONDS = 0.1
+_PATIENCE_SECONDS = 2
 
 
 def treat_sigterm_as_ctrl_c() -> None:
@@ -50,16 +52,24 @@ def on_interrupt(handle: Callable[[], object]) -> Iterator[None]:
 
 @contextlib.contextmanager
 def deferred_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event, for the caller to act on. The second interrupts."""
+    """The first Ctrl-C sets the event, for the caller to act on. The second interrupts.
+
+    A user's code that never returns would keep the caller from acting, so waiting has a limit.
+    """
     asked = threading.Event()
+    second = threading.Timer(_PATIENCE_SECONDS, _thread.interrupt_main)
 
     def handle() -> None:
         if asked.is_set():
             raise KeyboardInterrupt
         asked.set()
+        second.start()
 
     with on_interrupt(handle):
-        yield asked
+        try:
+            yield asked
+        finally:
+            second.cancel()
 
 
 def compiling_notice() -> str:

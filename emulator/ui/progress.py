@@ -6,7 +6,7 @@ from typing import Self
 from emulator.engine.base import Engine
 from emulator.metrics.result import ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
-from emulator.text import number
+from emulator.text import counted, number
 from emulator.ui.console import say
 
 
@@ -43,11 +43,21 @@ class Display:
 
     @property
     def share_done(self) -> float:
-        return self.engine.settled / max(1, self.engine.setup.workload.total)
+        """0 until the end, if only the script knows when that is."""
+        engine = self.engine
+        if engine.finished:
+            return 1
+        if engine.now is not None and (seconds := engine.setup.scenario.duration):
+            return engine.now / seconds
+        return engine.offered / max(1, engine.setup.workload.total)
 
     @property
     def position(self) -> str:
-        settled, workload = self.engine.settled, self.engine.setup.workload
+        engine, workload = self.engine, self.engine.setup.workload
+        settled, seconds = engine.offered, engine.setup.scenario.duration
+        if engine.now is not None and (seconds or not workload.total):
+            whole = f" of {seconds:,.6g}" if seconds else ""
+            return f"{engine.now:,.6g}{whole} s, {counted(engine.settled, 'request')}"
         if settled < workload.warmup:
             return f"warm-up {settled:,} of {workload.warmup:,}"
         return f"{settled - workload.warmup:,} of {workload.total - workload.warmup:,} requests"
@@ -58,6 +68,8 @@ class Display:
             return f"done in {self.elapsed:.1f} s"
         if self.elapsed < 0.2:
             return "starting"
+        if not self.share_done:
+            return f"{duration(self.elapsed)} so far"
         return f"{duration(self.elapsed * (1 / self.share_done - 1))} left"
 
     @property

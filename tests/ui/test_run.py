@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator import InputError, Scenario, run
+from emulator import InputError, Scenario, load_scenario, run
 from emulator.bundled import bundled_scenarios
 from emulator.scenario.settings import SETTINGS
 
@@ -38,8 +38,10 @@ def test_every_setting_has_a_flag(slotwave, capsys):
 @pytest.mark.parametrize("name", bundled_scenarios())
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_bundled_scenario_runs_and_its_resolved_settings_run_the_same(slotwave, name):
-    printed = slotwave("run", name, *SHORT, "--json").json
+    brief = ("--duration", 600) if load_scenario(name).duration else ()
+    printed = slotwave("run", name, *SHORT, *brief, "--json").json
     settings = {key: value for key, value in printed["scenario"].items() if value is not None}
+    settings["processes"] = load_scenario(name).processes  # a result can only name them
     assert json.loads(json.dumps(run(Scenario(**settings)).to_dict())) == printed
     assert name in slotwave("scenarios").out
     assert slotwave("scenarios", name).out == bundled_scenarios()[name].read_text("utf-8")

@@ -2,15 +2,18 @@
 
 import contextlib
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from emulator.errors import InputError
 from emulator.formats.text.files import is_same_file
+from emulator.traffic.events import LogEvent
 from emulator.traffic.record import Record
 
-FORMAT_VERSION = 1
+PLAIN_VERSION = 1
+FORMAT_VERSION = 2  # of a log that has events
 
 
 def means_standard_output(log: str | Path | None) -> bool:
@@ -23,6 +26,8 @@ class LogWriter:
         """Open the log, unless that would overwrite one of the `protected` files."""
         self._path = path
         self._file = sys.stdout
+        self._version = 0  # that of the lines so far
+        self._first_length = 0
         if means_standard_output(path):
             return
         with self._in_words():
@@ -31,12 +36,16 @@ class LogWriter:
                     raise InputError("log", f"{path} is an input of this run, and would be lost")
             self._file = path.open("w", encoding="utf-8", newline="\n")
 
-    def write(self, record: Record) -> None:
-        fields = record.to_dict()
-        if record.id == 0:
-            fields["format_version"] = FORMAT_VERSION
+    def write(self, line: Record | LogEvent) -> None:
+        fields = line.to_dict()
+        needed = PLAIN_VERSION if isinstance(line, Record) else FORMAT_VERSION
         with self._in_words():
-            self._file.write(json.dumps(fields) + "\n")
+            if needed > self._version and not self._correct_first_line(needed):
+                fields["format_version"] = needed
+            self._version = max(self._version, needed)
+            text = json.dumps(fields)
+            self._first_length = self._first_length or len(text)
+            self._file.write(text + "\n")
 
     def flush(self) -> None:
         with self._in_words():
@@ -48,6 +57,15 @@ class LogWriter:
                 self._file.flush()
             else:
                 self._file.close()
+
+    def _correct_first_line(self, version: int) -> bool:
+        """It ends with the version, known only at the first event. A pipe cannot go back."""
+        if not self._first_length or means_standard_output(self._path) or not self._file.seekable():
+            return False
+        self._file.seek(self._first_length - len("1}"))  # json.dumps writes ASCII
+        self._file.write(str(version))
+        self._file.seek(0, os.SEEK_END)
+        return True
 
     @contextlib.contextmanager
     def _in_words(self) -> Iterator[None]:

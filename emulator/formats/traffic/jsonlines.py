@@ -2,20 +2,87 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import Any
+from itertools import chain
+from pathlib import Path
+from typing import Any, get_args
 
-from emulator.errors import InputError
+from emulator.checks import Number, Whole, checked
+from emulator.errors import InputError, unknown
+from emulator.formats.text.decoding import stream_lines
 from emulator.formats.text.files import at
 from emulator.formats.text.jsontext import node_name, parse_json
 from emulator.formats.text.numbers import shown
+from emulator.formats.text.options import ReadOptions
+from emulator.network.topology import Topology
+from emulator.traffic.events import LogEvent, LogEventKind
 from emulator.traffic.request import Pin, Request
 
-_NEWEST_LOG_VERSION = 1
+_NEWEST_LOG_VERSION = 2
+_EVENTS = get_args(LogEventKind)
 _FIELDS = ("time", "source", "target", "slots", "holding")
 
 
 def read_log(lines: Iterable[str], file: str) -> Iterator[tuple[str, Request]]:
     """Each request with its place, unchecked."""
+    for place, record in _objects(lines, file):
+        if not _is_event(record):
+            yield place, _request(record, place)
+
+
+def read_events(
+    path: Path, topology: Topology, options: ReadOptions
+) -> Iterator[tuple[int, LogEvent]]:
+    """The events to replay, each with the number of requests above it. A table has none.
+
+    Their ids become places among the requests, as lines may have been taken out of the log.
+    """
+    if not _has_events(path, topology, options):
+        return
+    requests, latest = 0, 0.0
+    moved: dict[object, int] = {}  # the place of each request whose id is not that
+    for place, record in _objects(stream_lines(path, options, topology.nodes), str(path)):
+        if not _is_event(record):
+            if isinstance(given := record.get("id"), int) and given != requests:
+                moved[given] = requests
+                moved.setdefault(requests, -1)
+            requests += 1
+            continue
+        kind = record["event"]
+        if kind not in _EVENTS:
+            raise InputError(place, unknown("event", kind, _EVENTS))
+        time = checked(Number, record.get("time"), f"{place}, time")
+        if time < latest:
+            raise InputError(
+                place, f"events go in order of time, and {time!r} is before {latest!r}"
+            )
+        latest = time
+        if kind in ("fail", "repair"):
+            if not isinstance(record.get("links"), list):
+                raise InputError(place, f"a {kind} event needs its links, as pairs of names")
+            links = [topology.ends(topology.link(ends, place)) for ends in record["links"]]
+            yield requests, LogEvent(kind, time, links=links)
+        elif kind != "move":
+            given = checked(Whole, record.get("id"), f"{place}, id")
+            if not 0 <= (number := moved.get(given, given)) < requests:
+                raise InputError(place, f"no request above this {kind} has the id {given}")
+            yield requests, LogEvent(kind, time, number)
+
+
+def _has_events(path: Path, topology: Topology, options: ReadOptions) -> bool:
+    lines = (line for line in stream_lines(path, options, topology.nodes) if line.strip())
+    try:
+        first = next(lines, "")
+    except InputError:  # a workbook, say
+        return False
+    is_log = first.lstrip().startswith("{")
+    return is_log and any('"event"' in line for line in chain([first], lines))
+
+
+def _is_event(record: dict[str, Any]) -> bool:
+    return record.get("event") is not None and record.get("source") is None
+
+
+def _objects(lines: Iterable[str], file: str) -> Iterator[tuple[str, dict[str, Any]]]:
     for number, line in enumerate(lines, 1):
         if not line.strip():
             continue
@@ -34,7 +101,7 @@ def read_log(lines: Iterable[str], file: str) -> Iterator[tuple[str, Request]]:
                 f"the log has format version {shown(version)}, and this Slotwave reads up to "
                 f"{_NEWEST_LOG_VERSION}; upgrade it to replay the log",
             )
-        yield place, _request(record, place)
+        yield place, record
 
 
 def _request(record: dict[str, Any], place: str) -> Request:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, cast
 
 from emulator.errors import USERS_FAULTS, InputError, blame
-from emulator.routing.catalogue import CANDIDATE_PARAMETERS, Algorithm, Parameter
+from emulator.routing.catalogue import CANDIDATE_PARAMETERS, Algorithm, parameter_like
 from emulator.routing.user.copying import pack
 from emulator.routing.user.forms import Form, Training, form_of
 
@@ -57,7 +57,7 @@ class UserCode:
 
     def entry(self) -> Algorithm:
         """What the catalogue would say of it."""
-        own = {key: _like(default) for key, default in self.defaults.items()}
+        own = {key: parameter_like(default) for key, default in self.defaults.items()}
         if self.form is Form.ROUTE:
             return Algorithm(None, "", "hops", own, is_ranked=False)
         if self.form is Form.AGENT:
@@ -83,9 +83,3 @@ class UserCode:
 
     def blame(self, error: BaseException) -> InputError:
         return blame(error, self._shown, alias=_COPIED)
-
-
-def _like(default: object) -> Parameter:
-    """A user's parameter takes the type of its default, since a flag gives only text."""
-    kinds = {bool: bool, int: int | float, float: float, str: str}
-    return Parameter(kinds.get(type(default), Any), default)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from emulator.errors import InputError, unknown
 from emulator.routing.catalogue import ALGORITHMS
-from emulator.scenario.algorithm import PARAMETER_ALIASES
+from emulator.scenario.params import PARAMETER_ALIASES
 from emulator.scenario.settings import SETTINGS, Scenario
 
 MAX_POINTS = 10_000

@@ -38,7 +38,7 @@ def execute(arguments: argparse.Namespace) -> int:
             engine = build_engine(setup)
         if log:
             stack.callback(log.close)
-            engine.on_record = log.write
+            engine.on_record = engine.on_event = log.write
         display = Display(engine)
         if not is_quiet and can_redraw():
             from emulator.ui.live import LiveView
@@ -47,7 +47,12 @@ def execute(arguments: argparse.Namespace) -> int:
         elif not is_quiet:
             display = PlainProgress(engine)
         # Again, because the live view takes over standard error to keep such lines above itself.
-        with deferred_interrupt() as interrupt, display, contextlib.redirect_stdout(sys.stderr):
+        with (
+            contextlib.suppress(KeyboardInterrupt),
+            deferred_interrupt() as interrupt,
+            display,
+            contextlib.redirect_stdout(sys.stderr),
+        ):
             for _ in in_stretches(engine):
                 display.tick()
                 if interrupt.is_set():

@@ -1,0 +1,72 @@
+"""Timers for the model's own processes, beyond what `simpy.Timeout` offers.
+
+A timer goes off at an exact time, where now + delay could round past it. It takes its turn among
+the events of its instant, and it can be called off. This is the one file that touches the queue
+of a `simpy.Environment`, so SimPy's version is bounded.
+"""
+
+import heapq
+import math
+from collections.abc import Generator
+from enum import IntEnum
+from typing import Any
+
+import simpy
+from simpy.events import NORMAL, URGENT
+
+Process = Generator[simpy.Event, Any, None]
+
+
+class Turn(IntEnum):
+    """The order of events at one instant."""
+
+    AT_ONCE = URGENT
+    END = NORMAL  # with repairs, the nodes' messages and users' own events
+    FAILURE = NORMAL + 1
+    RESTORATION = NORMAL + 2
+    ARRIVAL = NORMAL + 3
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.env = simpy.Environment()
+        self._queue: list[Any] = self.env._queue
+        self._cancelled = 0  # timers that are still in the queue
+
+    def at(self, time: float, turn: Turn) -> simpy.Event:
+        """A timer. At an infinite time it goes off only if it is hastened."""
+        timer = simpy.Event(self.env)
+        if time < math.inf:
+            timer._ok, timer._value = True, None
+            heapq.heappush(self._queue, (time, turn, next(self.env._eid), timer))
+        return timer
+
+    def hasten(self, timer: simpy.Event) -> None:
+        """Wake whatever waits for a timer now, and forget the timer."""
+        if not timer.callbacks or self._is_cancelled(timer):
+            return
+        self.at(self.env.now, Turn.AT_ONCE).callbacks = timer.callbacks
+        timer.callbacks = []
+        if timer.triggered:
+            timer.callbacks = [self._pass_over]
+            self._cancelled += 1
+        # Calls that are released long before they expire must not fill the queue.
+        if 2 * self._cancelled > len(self._queue) + 64:
+            self._queue[:] = [item for item in self._queue if not self._is_cancelled(item[-1])]
+            heapq.heapify(self._queue)
+            self._cancelled = 0
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no event is left."""
+        return len(self._queue) == self._cancelled
+
+    def skip_to(self, time: float) -> None:
+        """Move on to a time that no event comes before."""
+        self.env._now = max(self.env.now, time)
+
+    def _pass_over(self, _: simpy.Event) -> None:
+        self._cancelled -= 1
+
+    def _is_cancelled(self, event: simpy.Event) -> bool:
+        return event.callbacks == [self._pass_over]
