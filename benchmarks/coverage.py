@@ -1,6 +1,7 @@
 """How often a run's 95% interval holds the exact value."""
 
 from emulator import run
+from emulator.scenario.setup import resolve
 from emulator.study.validation import checks
 
 SEEDS = 1000
@@ -9,7 +10,7 @@ SEEDS = 1000
 def main() -> None:
     print(f"Share of {SEEDS} seeds whose interval covers the exact value, 50,000 requests each")
     for check in checks():
-        if not check.expected_half_width:
+        if not (check.expected_half_width or resolve(check.scenario).obstacle_to_fast_engine()):
             results = (
                 run(check.scenario, engine="fast", requests=50_000, seed=s) for s in range(SEEDS)
             )

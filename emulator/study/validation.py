@@ -1,18 +1,26 @@
-"""Scenarios whose blocking probability is known from theory or from other simulators."""
+"""Scenarios whose outcome is known from theory or from other simulators."""
 
 import math
+from collections.abc import Callable
 from statistics import fmean
 from typing import Literal, NamedTuple
 
+from emulator.api import run
 from emulator.bundled import bundled_folder
-from emulator.metrics.intervals import Interval
-from emulator.metrics.result import Result
+from emulator.metrics.intervals import Interval, mean_interval
+from emulator.metrics.result import Result, ratio
+from emulator.scenario.files import load_scenario
 from emulator.scenario.settings import Scenario
-from emulator.theory.loss_systems import erlang_b, kaufman_roberts, line_product_form
+from emulator.scenario.setup import resolve
+from emulator.theory.failure_chains import dropped_on_path, dropped_on_triangle
+from emulator.theory.loss_systems import engset, erlang_b, kaufman_roberts, line_product_form
 
-# One 95% interval in twenty misses by chance, so one of eight would in a third of all runs.
+# One 95% interval in twenty misses by chance, so among many checks one often would.
 # Chance passes twice the half-width about once in a thousand.
 TOLERATED_HALF_WIDTHS = 2
+
+FAST_TO_EMULATED = 50  # a check that the fast engine cannot run is this many times shorter
+_REPLICATIONS = 20
 
 
 class Check(NamedTuple):
@@ -20,6 +28,7 @@ class Check(NamedTuple):
     scenario: Scenario
     expected: float
     expected_half_width: float = 0  # a peer's own 95% interval
+    figure: Callable[[Result], float | None] | None = None  # if not the blocking probability
 
 
 class Finding(NamedTuple):
@@ -54,12 +63,66 @@ def checks() -> list[Check]:
         ),
         Check("optical-rl-gym", peer.replace(load=80), 0.0402, 0.0009),
         Check("Flex Net Sim 0.8.2", peer.replace(load=170, simplex=True), 0.0454, 0.0003),
+        _finite_population(),
+        *_failures(),
     ]
 
 
-def judge(check: Check, result: Result) -> Finding:
-    measured, interval = result.blocking_probability, result.blocking_probability_interval
-    finding = Finding(check.name, *check[2:], measured, interval, "too short")
+def _finite_population() -> Check:
+    params = {"users": 12, "think": 9.0, "talk": 3.0}  # about one request a second
+    script = load_scenario("finite-population").replace(algorithm="asp", params=params)
+    return Check("Engset, as a script", script, engset(script.slots, 12, 3 / 9))
+
+
+def _failures() -> list[Check]:
+    holding, mttf, mttr = 2, 8, 3
+    # So lightly loaded that a link is full less than once in 10^9 requests.
+    link = Scenario(topology=[(0, 1)], algorithm="asp", slots=1, load=holding, mttf=mttf, mttr=mttr)
+    triangle = link.replace(topology="ring:3", restoration_time=0, switchover_time=0)
+    return [
+        Check("Failing link", link, mttr / (mttf + mttr)),
+        Check("Dropped: link", link, dropped_on_path(1, holding, mttf), figure=_dropped_share),
+        *(
+            Check(
+                f"Dropped: triangle, {recovery}",
+                triangle.replace(recovery=recovery),
+                dropped_on_triangle(recovery, holding, mttf, mttr),
+                figure=_dropped_share,
+            )
+            for recovery in ("none", "restoration", "dedicated")
+        ),
+    ]
+
+
+def _dropped_share(result: Result) -> float | None:
+    assert result.survivability
+    return ratio(result.survivability["dropped"], result.accepted)
+
+
+def examine(check: Check, engine: str, requests: int, seed: int) -> Finding:
+    scenario = check.scenario.replace(engine="emulator", seed=seed)
+    if engine == "fast" and resolve(scenario).obstacle_to_fast_engine():
+        requests //= FAST_TO_EMULATED
+    else:
+        scenario = scenario.replace(engine=engine)
+    if check.figure is None:
+        length = {"duration": requests + 1} if scenario.processes else {"requests": requests}
+        result = run(scenario, **length)
+        return _judge(check, result.blocking_probability, result.blocking_probability_interval)
+
+    # A run gives no interval for other figures, so its requests are shared among several.
+    scenario = scenario.replace(requests=requests // _REPLICATIONS)
+    seeds = range(seed * _REPLICATIONS, (seed + 1) * _REPLICATIONS)
+    figures = [check.figure(run(scenario, seed=each)) for each in seeds]
+    values = [figure for figure in figures if figure is not None]
+    if len(values) < len(figures):
+        return _judge(check, None, None)
+    return _judge(check, fmean(values), mean_interval(values))
+
+
+def _judge(check: Check, measured: float | None, interval: Interval | None) -> Finding:
+    expected = check.expected, check.expected_half_width
+    finding = Finding(check.name, *expected, measured, interval, "too short")
     if measured is None or interval is None:
         return finding
     half_width = math.hypot(interval[1] - measured, check.expected_half_width)

@@ -14,6 +14,12 @@ def erlang_b(servers: int, load: float) -> float:
     return blocking
 
 
+def engset(servers: int, users: int, load: float) -> float:
+    """The share of calls that are blocked. `load` is a user's mean holding over idle time."""
+    terms = [math.comb(users - 1, busy) * load**busy for busy in range(servers + 1)]
+    return terms[-1] / math.fsum(terms)
+
+
 def kaufman_roberts(slots: int, loads: Mapping[int, float]) -> dict[int, float]:
     """The blocking of each size on one link, given each size's load in Erlang."""
     weight = _occupancy_weights(slots, loads)

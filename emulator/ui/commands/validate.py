@@ -1,4 +1,4 @@
-"""Check the blocking probability against exact theory and against two other simulators."""
+"""Check blocking and drops against exact theory and against two other simulators."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from emulator.study.validation import Finding
 
 _USUAL_REQUESTS = {"fast": 2_000_000, "emulator": 100_000}
-_ROW = "{:<25}{:<19}{:<10}{:<17}{}"
+_ROW = "{:<32}{:<19}{:<10}{:<17}{}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,28 +21,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from emulator.api import Emulation
     from emulator.scenario.files import located
     from emulator.scenario.settings import Scenario
-    from emulator.study.validation import checks, judge
+    from emulator.study.validation import checks, examine
 
     requests = arguments.requests or _USUAL_REQUESTS.get(arguments.engine, 0)
     settings = {"engine": arguments.engine, "requests": requests, "seed": arguments.seed}
     with located({name: f"--{name}" for name in settings}):
-        Scenario(**settings)
-    with compiling():
-        runs = [(check, Emulation(check.scenario, **settings)) for check in checks()]
+        given = Scenario(**settings)
     if not arguments.json:
         print(
             _ROW.format(
-                "Blocking probability", "Theory or peer", "Measured", "95% interval", "Verdict"
+                "Share blocked, or dropped", "Theory or peer", "Measured", "95% interval", "Verdict"
             )
         )
     findings = []
-    for check, emulation in runs:
-        findings.append(judge(check, emulation.run()))
-        if not arguments.json:
-            print(_row(findings[-1]), flush=True)
+    with compiling():
+        for check in checks():
+            findings.append(examine(check, given.engine, given.requests, given.seed))
+            if not arguments.json:
+                print(_row(findings[-1]), flush=True)
     passed = all(finding.verdict == "agrees" for finding in findings)
     if arguments.json:
         rows = [finding._asdict() for finding in findings]
