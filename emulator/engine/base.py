@@ -9,8 +9,10 @@ import numpy as np
 
 from emulator.compiled.jit import specialise
 from emulator.engine.call import Call
-from emulator.metrics.result import Result, summarise
+from emulator.metrics.details import DetailMeter
+from emulator.metrics.result import Result, Row, Subject, result_about, summarise
 from emulator.metrics.tally import Outcomes, Tally, blank_outcomes, build_tally, count
+from emulator.scenario.headline import headline
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import Arrivals, no_arrivals
 from emulator.traffic.events import LogEvent
@@ -23,6 +25,7 @@ class Engine(ABC):
         self.network = setup.empty_network()
         self.distance = self.network.distance  # D, whatever links are down
         self.tally = build_tally(self.network)
+        self.details = DetailMeter(self.network, setup.topology) if setup.scenario.details else None
         self.settled = 0  # requests decided and counted, in arrival order, warm-up included
         self.on_record: Callable[[Record], None] | None = None
         self.on_event: Callable[[LogEvent], None] | None = None
@@ -60,12 +63,15 @@ class Engine(ABC):
         return call.record(self.network, self.setup.topology.nodes)
 
     def result(self) -> Result:
-        return Result(
-            scenario=self.setup.settings(),
-            partial=not self.finished,
-            **self._tallied_metrics(),
-            **self._own_metrics(),
-        )
+        fields = self._tallied_metrics() | self._own_metrics()
+        if self.details:
+            fields |= self._detail_rows(self.details)
+        fields |= {"scenario": self.setup.settings(), "partial": not self.finished}
+        return result_about(Subject(headline(self.setup), self.setup.topology), fields)
+
+    @abstractmethod
+    def _detail_rows(self, details: DetailMeter) -> dict[str, list[Row]]:
+        """Up to the time that the run has reached."""
 
     def _tallied_metrics(self) -> dict[str, Any]:
         return self._summarise(self.tally)
@@ -82,4 +88,6 @@ class Engine(ABC):
 
     def _count(self, arrivals: Arrivals, outcomes: Outcomes, start: int, stop: int) -> None:
         self._count_requests(self.tally, self.distance, arrivals, outcomes, start, stop)
+        if self.details:
+            self.details.count_requests(arrivals, outcomes, start, stop)
         self.settled += stop - start

@@ -20,6 +20,8 @@ from emulator.engine.script_errors import blame_script
 from emulator.engine.signalling import Signalling
 from emulator.engine.traffic_source import TrafficSource
 from emulator.errors import USERS_FAULTS
+from emulator.metrics.details import DetailMeter
+from emulator.metrics.result import Row
 from emulator.metrics.tally import Outcomes
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import Arrivals
@@ -37,7 +39,7 @@ class Emulator(Engine):
         super().__init__(setup)
         self.clock = Clock()
         self.env = self.clock.env
-        self.signalling = Signalling(setup, self.network, self.env, observer)
+        self.signalling = Signalling(setup, self.network, self.env, observer, self.details)
         self.switches, self.controller = self.signalling.switches, self.signalling.controller
         self.requests = Requests(setup, self.clock, self.signalling, observer)
         self.outages = Outages(self.clock, self.signalling.links, self._announce)
@@ -50,6 +52,7 @@ class Emulator(Engine):
         self._journal.listeners.append(lambda event: self.on_event and self.on_event(event))
         self._uncounted: list[Call] = []
         self._has_revenue = True
+        self._ended_at = math.inf
         self._final_metrics: dict[str, Any] | None = None
         if setup.processes:
             for generator in setup.processes.start(self.live):
@@ -169,6 +172,8 @@ class Emulator(Engine):
     def _announce(self, kind: Literal["fail", "repair"], links: Links) -> None:
         names = [self.setup.topology.ends(link) for link in links]
         self._journal.add_event(LogEvent(kind, self.now, links=names))
+        if self.details:
+            self.details.note_links_down(len(links) if kind == "fail" else -len(links), self.now)
         if self._observer:
             self._observer(kind, None, None)
         if kind == "fail":
@@ -181,6 +186,10 @@ class Emulator(Engine):
         self._journal.abandon_undecided()
         # The teardowns that may follow are no part of the run.
         self._final_metrics = self._own_metrics()
+        self._ended_at, self.signalling.details = self.now, None
+
+    def _detail_rows(self, details: DetailMeter) -> dict[str, list[Row]]:
+        return details.summary(min(self.now, self._ended_at))
 
     def _own_metrics(self) -> dict[str, Any]:
         if self._final_metrics:

@@ -12,6 +12,8 @@ from emulator.engine.call import Call
 from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, allocate_connections, carry_over
 from emulator.engine.fast_loop import FastState, serve
 from emulator.engine.slot_finder import SlotFinder
+from emulator.metrics.details import Departure, DetailMeter
+from emulator.metrics.result import Row
 from emulator.metrics.tally import blank_outcomes
 from emulator.reasons import Reason
 from emulator.routing.policy import Policy, Stateful, build_search
@@ -32,10 +34,13 @@ class FastEngine(Engine):
             outcomes=blank_outcomes(0),
             decided=np.zeros(1, np.int64),
             largest=setup.routing.largest,
+            details=self.details.sums if self.details else None,
         )
         self._blocks = setup.workload.blocks()
         self._counted = 0  # of the block's arrivals
-        self._slot_finder: SlotFinder | None = None
+        self._reached = 0.0  # the time up to which every request is settled
+        # A log's kernels compile now, and not part-way through the run.
+        self._slot_finder = SlotFinder(setup) if setup.scenario.log else None
         self._serve = specialise(serve, self._policy, self.state, 0)
 
     @property
@@ -52,6 +57,7 @@ class FastEngine(Engine):
                     wanted, int(self.state.arrivals.time.searchsorted(until)) - self._counted
                 )
                 if wanted <= 0:
+                    self._reached = max(self._reached, until)
                     return
             try:
                 self._serve(self._policy, self.state, self._counted + wanted)
@@ -78,9 +84,25 @@ class FastEngine(Engine):
         start, stop = self._counted, int(state.decided[0])
         self._count(state.arrivals, state.outcomes, start, stop)
         self._counted = stop
+        if stop > start:
+            self._reached = state.arrivals.time.item(stop - 1)
         if self.on_record:
             for call in self._calls(first, start, stop):
                 self.on_record(self.record_of(call))
+
+    def _detail_rows(self, details: DetailMeter) -> dict[str, list[Row]]:
+        now = (self.finished and self.setup.scenario.duration) or self._reached
+        return details.summary(now, (each for each in self._departures() if each.time < now))
+
+    def _departures(self) -> Iterator[Departure]:
+        """Those that the loop would not see before the next arrival."""
+        active = self.state.active
+        connection = active.first_due[self._counted]
+        while connection >= 0:
+            first, stop = active.route_start[connection : connection + 2]
+            amounts = active.slots.item(connection), active.effective.item(connection)
+            yield Departure(active.ends.item(connection), active.fibres[first:stop], *amounts)
+            connection = active.next_due[connection]
 
     def _calls(self, number: int, start: int, stop: int) -> Iterator[Call]:
         """The requests just decided, numbered from `number`."""

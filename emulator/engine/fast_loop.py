@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed
 from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, Connections, chain
+from emulator.metrics.detail_sums import DetailSums, note_arrival, note_block, note_route
 from emulator.metrics.tally import Outcomes
 from emulator.network.state import Network, occupy
 from emulator.reasons import Reason
@@ -29,6 +30,7 @@ class FastState(NamedTuple):
     outcomes: Outcomes
     decided: NDArray[np.int64]  # one number: how many of the arrivals
     largest: int  # the size that equal admission tries, or 0
+    details: DetailSums | None
 
 
 @kernel
@@ -50,9 +52,12 @@ def release_ended(policy: Stateful, state: FastState, at: int) -> None:
         first, stop = active.route_start[connection], active.route_start[connection + 1]
         for hop in range(first, stop):
             occupy(network, active.fibres[hop] >> network.pool_shift, wavelength, slots)
-        policy.track(network, active.fibres[first:stop], wavelength, slots, active.ends[connection])
+        fibres, end = active.fibres[first:stop], active.ends[connection]
+        effective = -signed(active.effective[connection])
+        policy.track(network, fibres, wavelength, slots, end)
+        note_route(state.details, fibres, network.pool_shift, slots, effective, end)
         active.totals[ACTIVE] -= 1
-        active.totals[EFFECTIVE] -= active.effective[connection]
+        active.totals[EFFECTIVE] += effective
         connection = active.next_due[connection]
 
 
@@ -63,6 +68,7 @@ def decide(policy: Stateful, state: FastState, at: int) -> None:
     source, target = signed(arrivals.source[at]), signed(arrivals.target[at])
     slots = signed(arrivals.slots[at])
     state.outcomes.effective[at] = state.active.totals[EFFECTIVE]
+    note_arrival(state.details, arrivals.time[at], arrivals.warmup[at])
     policy.prepare(arrivals.time[at], arrivals.holding[at])
     policy.learn(network, source, target, slots)
     choice = choose_admitted(policy, network, search, source, target, slots, state.largest)
@@ -72,6 +78,8 @@ def decide(policy: Stateful, state: FastState, at: int) -> None:
     else:
         reason = block_reason(network, search, choice.verdict, source, target, slots)
         state.outcomes.reason[at] = reason
+        if not arrivals.warmup[at]:
+            note_block(state.details, network, None, signed(reason), source, target, slots)
     state.decided[0] = at + 1
 
 
@@ -85,7 +93,9 @@ def _connect(
     for hop in range(choice.hops):
         active.fibres[first + hop] = fibres[hop]
         occupy(network, fibres[hop] >> network.pool_shift, choice.wavelength, slots)
-    policy.track(network, fibres[: choice.hops], choice.wavelength, slots, end)
+    route = fibres[: choice.hops]
+    policy.track(network, route, choice.wavelength, slots, end)
+    note_route(state.details, route, network.pool_shift, slots, effective, state.arrivals.time[at])
     active.route_start[connection + 1] = first + choice.hops
     active.ends[connection] = end
     active.wavelength[connection] = choice.wavelength

@@ -40,6 +40,8 @@ class Requests:
         request, meter = connection.request, self._signalling.meter
         if meter.started is None and not request.warmup:
             meter.start(request.time)
+            if self._signalling.details:
+                self._signalling.details.start(request.time)
         request.found = self._signalling.effective
         self.journal.add_request(request)
         simpy.Process(self._env, self._serve(connection))

@@ -10,6 +10,7 @@ from emulator.engine.audit import Audit
 from emulator.engine.call import Call, Observer, Purpose
 from emulator.engine.controller import Controller
 from emulator.engine.node import SET_UP, TEAR_DOWN, build_nodes
+from emulator.metrics.details import DetailMeter
 from emulator.metrics.hardware import HardwareMeter, SignalledHardwareMeter
 from emulator.network.granting import operate
 from emulator.network.link_states import LinkStates
@@ -31,7 +32,12 @@ _NO_RACE = {  # what a node can hold against a pin, which the controller has not
 
 class Signalling:
     def __init__(
-        self, setup: Setup, network: Network, env: simpy.Environment, observer: Observer | None
+        self,
+        setup: Setup,
+        network: Network,
+        env: simpy.Environment,
+        observer: Observer | None,
+        details: DetailMeter | None,
     ) -> None:
         scenario, topology = setup.scenario, setup.topology
         self.switches = build_switches(network, setup.equipment)
@@ -40,6 +46,7 @@ class Signalling:
         self.controller = Controller(self.router, self.switches, topology)
         meter = SignalledHardwareMeter if scenario.signalling else HardwareMeter
         self.meter = meter(self.switches, topology.nodes, setup.equipment)
+        self.details = details
         self.audit = Audit(self.switches, topology.nodes) if scenario.verify else None
         hardware = self.meter.watch(operate(self.switches), env)
         self.nodes = build_nodes(env, setup, hardware, observer)
@@ -108,12 +115,22 @@ class Signalling:
             return Reason.CUT_OFF
         now = float(self._env.now)
         self.router.observe(call.source, call.target, call.slots, now, call.holding, call.is_new)
-        return self.controller.plan(call)
+        reason = self.controller.plan(call)
+        # A retry has lost a race, a restoration is no request, and a pin had no choice of path.
+        is_blocked = reason and not call.attempt and call.purpose is not Purpose.RESTORATION
+        if is_blocked and self.details and not (call.warmup or call.pin):
+            state = self.switches.network, self.switches.down
+            self.details.note_no_plan(*state, reason, call.source, call.target, call.slots)
+        return reason
 
     def _track(self, call: Call, slots: int, end: float) -> None:
         assert call.plan is not None
+        effective = 0
         if call.purpose is not Purpose.BACKUP:
-            self.effective += slots * self.links.whole_distance.item(call.source, call.target)
+            effective = slots * self.links.whole_distance.item(call.source, call.target)
+        self.effective += effective
+        if self.details:
+            self.details.note_plan(call.plan, slots, effective, self._env.now)
         if self.router.tracks_routes:
             route = call.plan[FORWARD]
             self.router.track(route[:, FIBRE], route.item(0, WAVELENGTH), slots, end)

@@ -2,23 +2,43 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from emulator.metrics.intervals import Interval, ratio_interval
+from emulator.metrics.summary import format_result, result_html
 from emulator.metrics.tally import BLOCKED, BLOCKED_SLOTS, OFFERED, OFFERED_SLOTS, Tally
 from emulator.network.state import Network
+from emulator.network.topology import Topology
 from emulator.reasons import REASON_NAMES, Reason
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FORMAT_VERSION = 1
 
 # Shorter batches are correlated, and would give an interval that is too narrow.
 LEAST_HOLDING_TIMES_PER_BATCH = 2
 
+Row = dict[str, Any]
+
+
+class Subject(NamedTuple):
+    """What was run, as far as showing its result needs to know."""
+
+    headline: str = "Result"
+    topology: Topology | None = None
+
+
+class _HasSubject:
+    """In a slot, so that `vars(result)` and `asdict(result)` hold only what JSON can."""
+
+    __slots__ = ("_subject",)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(_HasSubject):
     """What a run measured. docs/reference/output.md defines each field.
 
     A metric with an empty denominator is None.
@@ -46,10 +66,46 @@ class Result:
     verified_frames: int | None = None
     survivability: dict[str, Any] | None = None
     measures: dict[str, list[tuple[float, float]]] = dataclasses.field(default_factory=dict)
+    links: list[Row] | None = dataclasses.field(default=None, repr=False)
+    pairs: list[Row] | None = dataclasses.field(default=None, repr=False)
+    timeline: list[Row] | None = dataclasses.field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `slotwave run --json` prints."""
         return {"format_version": FORMAT_VERSION, **dataclasses.asdict(self)}
+
+    def plot(self, what: str = "links", ax: "Axes | None" = None) -> "Axes":
+        """Draw on matplotlib axes, or on a new figure's, and return them.
+
+        `what` is "links", "pairs", "blocking" or "utilization", which need `details=True`; "size"
+        or "distance"; or "measures." and the name of a script's measure.
+        """
+        from emulator.metrics.plots import plot
+
+        return plot(vars(self), subject_of(self).topology, what, ax)
+
+    def __str__(self) -> str:
+        return format_result(vars(self), subject_of(self).headline)
+
+    def _repr_html_(self) -> str:
+        return result_html(vars(self), subject_of(self).headline)
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(str(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return result_about, (subject_of(self), vars(self))
+
+
+def result_about(subject: Subject, fields: dict[str, Any]) -> Result:
+    result = Result(**fields)
+    object.__setattr__(result, "_subject", subject)
+    return result
+
+
+def subject_of(result: Result) -> Subject:
+    """A result that a user has built from its fields has only the default."""
+    return getattr(result, "_subject", Subject())
 
 
 def ratio(part: float, whole: float) -> float | None:

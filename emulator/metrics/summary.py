@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
+from emulator.figures.page import TextTable, notebook_table
 from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, Fields, MeasureMean, Metric, metrics_in
 from emulator.metrics.tally import SAMPLE_EVERY
 from emulator.text import counted, number, printable
 
 _COLUMNS = 8
 _MOST_COLUMNS = 32
+_MOST_LINKS = 3
 
 Row = tuple[str, str, str]  # a label, a figure and a remark
 
@@ -15,6 +17,16 @@ Row = tuple[str, str, str]  # a label, a figure and a remark
 def format_result(fields: Fields, headline: str) -> str:
     """`fields` is `vars(result)`."""
     return "\n".join(_lines(fields, headline))
+
+
+def result_html(fields: Fields, headline: str) -> str:
+    """The summary, for a notebook."""
+    heading = f"{headline} ({partial})" if (partial := partial_line(fields)) else headline
+    return notebook_table(heading, summary_table(fields), [counts_line(fields)])
+
+
+def summary_table(fields: Fields) -> TextTable:
+    return TextTable(("metric", "value", ""), list(summary_rows(fields)), labels=3)
 
 
 def summary_rows(fields: Fields) -> Iterator[Row]:
@@ -25,6 +37,9 @@ def summary_rows(fields: Fields) -> Iterator[Row]:
     yield from (_row(metric, fields) for metric in usual)
     if reasons := [f"{name} {n:,}" for name, n in fields["blocked_by_reason"].items() if n]:
         yield "Blocks by reason", ", ".join(reasons), ""
+    if links := bottlenecks(fields)[:_MOST_LINKS]:
+        named = (f"{link_name(fields, link)} ({link['bottleneck_blocks']:,})" for link in links)
+        yield "Bottleneck links", printable(", ".join(named)), ""
     for metric in metrics:
         if metric not in usual and metric.read(fields) is not None:
             yield _row(metric, fields)
@@ -32,16 +47,38 @@ def summary_rows(fields: Fields) -> Iterator[Row]:
         yield "Data-plane check", f"passed, {fields['verified_frames']:,} frames", ""
 
 
-def _lines(fields: Fields, headline: str) -> Iterator[str]:
-    requests, scenario = fields["requests"], fields["scenario"]
-    if fields["partial"]:
-        is_planned = scenario["duration"] is None and not scenario["processes"]
-        planned = f" of {scenario['requests']:,}" if is_planned else ""
-        yield f"PARTIAL: stopped after {requests:,}{planned} requests"
-    yield headline
-    warmup = f", after {scenario['warmup']:,} of warm-up" if scenario["warmup"] else ""
+def bottlenecks(fields: Fields) -> list[Fields]:
+    """The rows of the links that blocked requests ran short on, the worst first."""
+    links = [link for link in fields.get("links") or () if link["bottleneck_blocks"]]
+    return sorted(links, key=lambda link: -link["bottleneck_blocks"])
+
+
+def link_name(fields: Fields, link: Fields) -> str:
+    return f"{link['source']}{'→' if fields['scenario']['simplex'] else '–'}{link['target']}"
+
+
+def partial_line(fields: Fields) -> str:
+    """Empty if the run ended."""
+    if not fields["partial"]:
+        return ""
+    scenario = fields["scenario"]
+    is_planned = not (scenario.get("duration") or scenario.get("processes"))
+    planned = f" of {scenario['requests']:,}" if is_planned else ""
+    return f"PARTIAL: stopped after {fields['requests']:,}{planned} requests"
+
+
+def counts_line(fields: Fields) -> str:
+    before = fields["scenario"]["warmup"]
+    warmup = f", after {before:,} of warm-up" if before else ""
     outcomes = f"{fields['accepted']:,} accepted, {fields['blocked']:,} blocked"
-    yield f"{requests:,} requests{warmup}: {outcomes}"
+    return f"{fields['requests']:,} requests{warmup}: {outcomes}"
+
+
+def _lines(fields: Fields, headline: str) -> Iterator[str]:
+    if partial := partial_line(fields):
+        yield partial
+    yield headline
+    yield counts_line(fields)
     yield ""
     for label, figure, remark in summary_rows(fields):
         yield f"{printable(label):<25} {figure:<8} {remark}".rstrip()

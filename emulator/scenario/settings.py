@@ -146,6 +146,8 @@ class Scenario:
     verify: bool = _running(
         False, "", "follow every stream through the nodes' own settings",
         label="the data-plane check")
+    details: bool = _running(
+        False, "", "add figures for each link, pair of nodes and step of time", fast=True)
     engine: Literal["emulator", "fast"] = _running(
         "emulator", "ENGINE", "emulator or fast", fast=True)
     log: File | None = _running(None, "FILE", "write a JSON line for each request", fast=True)

@@ -1,0 +1,48 @@
+"""A network with its links coloured by load."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import PercentFormatter
+
+from emulator.figures.topology_drawing import draw_nodes, fitted, link_lines, page_size
+from emulator.figures.topology_layout import layout
+from emulator.network.topology import Topology
+
+_KEY_HEIGHT = 36  # points, like every length here
+_ROOM_FOR_A_NAME = 1500  # square points
+
+
+def draw_link_loads(
+    axes: Axes, topology: Topology, loads: Mapping[tuple[str, str], float], resize: bool
+) -> None:
+    """A link with a load each way is drawn in halves, each for the fibre that leaves its end.
+
+    With `resize`, the axes' figure takes the size that suits the network.
+    """
+    figure, points = axes.figure.figure, layout(topology)
+    width, height = np.multiply(axes.bbox.size, 72 / figure.dpi) - (0, _KEY_HEIGHT)
+    if resize:
+        width, height = page_size(points)
+        figure.set_size_inches(width / 72, (height + _KEY_HEIGHT) / 72)
+    points = fitted(points, width, height, margin=0.07 * min(width, height) + 10)
+    axes.set(xlim=(0, width), ylim=(-_KEY_HEIGHT, height), aspect="equal")
+    axes.set_axis_off()
+
+    lines, shares = [], []
+    for link, line in zip(topology.links, link_lines(topology, points), strict=True):
+        a, b, middle = topology.nodes[link.a], topology.nodes[link.b], len(line) // 2
+        lines += [line[: middle + 1], line[middle:]] if (b, a) in loads else [line]
+        shares += [loads[ends] for ends in ((a, b), (b, a)) if ends in loads]
+    top = max(shares) or 1.0
+    # The width tells the same as the colour, for print in grey.
+    widths = (1.2 + 3 * np.array(shares) / top) * min(1, (300 / len(lines)) ** 0.5)
+    links = LineCollection(lines, array=shares, cmap="plasma_r", clim=(0, top), linewidths=widths)
+    axes.add_collection(links)
+    draw_nodes(axes, topology, points, named=width * height >= _ROOM_FOR_A_NAME * len(points))
+
+    key = axes.inset_axes((0.25 * width, -8, 0.5 * width, 7), transform=axes.transData)
+    label = "Mean load, as a share of lit slots"
+    figure.colorbar(links, key, orientation="horizontal", label=label, format=PercentFormatter(1))

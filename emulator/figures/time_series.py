@@ -1,0 +1,49 @@
+"""A figure over a run's time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+
+from emulator.figures.style import COLOURS, label
+
+_LINE, _FAILURE = COLOURS[6], COLOURS[3]
+_MOST_MARKERS = 100
+
+
+def draw_steps(
+    axes: Axes, edges: Sequence[float], values: Sequence[float | None], name: str
+) -> None:
+    """Each value holds from one edge to the next. None leaves a gap."""
+    heights = np.array([*values, *values[-1:]], float)
+    axes.plot(edges[: len(heights)], heights, drawstyle="steps-post", color=_LINE, linewidth=1.1)
+    axes.update_datalim([(edge, 0) for edge in edges])
+    _label(axes, name)
+
+
+def draw_points(axes: Axes, points: Sequence[Sequence[float]], name: str) -> None:
+    times, values = np.array(points, float).reshape(-1, 2).T
+    marker = "o" if len(times) <= _MOST_MARKERS else "none"
+    axes.plot(times, values, color=_LINE, linewidth=1.1, marker=marker, markersize=3)
+    _label(axes, name)
+
+
+def mark_failures(axes: Axes, edges: Sequence[float], links_down: Sequence[float]) -> None:
+    """Shade each step in which a link was down, the darker the more were."""
+    down = np.array(links_down)
+    if not down.any():
+        return
+    strength = np.where(down > 0, 0.15 + 0.2 * down / down.max(), 0)
+    shades = [[to_rgba(_FAILURE, alpha) for alpha in strength]]
+    look = {"transform": axes.get_xaxis_transform(), "zorder": 0, "rasterized": True}
+    limits = axes.get_ylim()
+    axes.pcolormesh(edges, (0, 1), shades, **look)  # type: ignore[arg-type]
+    axes.set_ylim(limits)
+    key = axes.fill([], [], color=_FAILURE, alpha=0.3, linewidth=0, label="Links down")
+    axes.legend(handles=key, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)
+
+
+def _label(axes: Axes, name: str) -> None:
+    axes.autoscale_view()
+    axes.set(xlabel="Time (s)", ylabel=label(name, 36))

@@ -1,0 +1,208 @@
+"""The running sums behind a result's details. Both engines feed the same ones.
+
+A level's integral over time needs only each change and that change times its moment, so changes
+may come in any order. Times count from the first counted arrival. Without details the fast loop
+has None in place of the sums, and numba leaves all this out.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.jit import inline, kernel, signed
+from emulator.compiled.lanes import at_least
+from emulator.metrics.tally import Outcomes
+from emulator.network.plan import FIBRE, FORWARD, Plan
+from emulator.network.state import Network
+from emulator.reasons import Reason
+from emulator.traffic.block import Arrivals
+
+MOST_STEPS = 1000
+_FIRST_STEP = 2.0**-30  # seconds; a power of two, so that no rounding moves a request's step
+
+# Entries of `clock`. The start is infinite until it is known.
+START, STEPS_A_SECOND = range(2)
+# Columns of `pools`: lit wavelengths, slots in use, their peak, their Σ change × time, and blocks
+# as the bottleneck. The last is scratch space for a list of pools.
+LIT, IN_USE, PEAK, MOMENT, BOTTLENECK, _TIGHTEST = range(6)
+# Columns of `steps`, of which `pairs` has the first two.
+REQUESTS, BLOCKED, SLOTS, BLOCKED_SLOTS = range(4)
+# The levels Σ β·D and links down have two columns of `steps` each: Σ change, Σ change × time.
+EFFECTIVE, LINKS_DOWN = 4, 6
+
+
+class DetailSums(NamedTuple):
+    clock: NDArray[np.float64]
+    pools: NDArray[np.float64]  # [pool, column]
+    steps: NDArray[np.float64]  # [step of time, column]
+
+
+def build_detail_sums(empty: Network) -> DetailSums:
+    pools = np.zeros((len(empty.used), 6))
+    pools[:, LIT] = np.count_nonzero(empty.free, axis=1)
+    return DetailSums(np.array([math.inf, 1 / _FIRST_STEP]), pools, np.zeros((MOST_STEPS, 8)))
+
+
+@inline
+def note_arrival(sums: DetailSums | None, time: float, is_warmup: bool) -> None:
+    """The first counted one ends the warm-up, whose connections stay."""
+    if sums is None:
+        return
+    if not is_warmup and sums.clock[START] == math.inf:
+        sums.clock[START] = time
+        for pool in range(len(sums.pools)):
+            sums.pools[pool, PEAK] = sums.pools[pool, IN_USE]
+
+
+@inline
+def note_route(
+    sums: DetailSums | None,
+    fibres: NDArray[np.integer],
+    pool_shift: int,
+    slots: int,
+    effective: int,
+    now: float,
+) -> None:
+    """A route takes its slots and adds to Σ β·D. Negative numbers give them back."""
+    if sums is None:
+        return
+    elapsed = max(now - sums.clock[START], 0.0)
+    for hop in range(len(fibres)):
+        pool = fibres[hop] >> pool_shift
+        in_use = sums.pools[pool, IN_USE] + slots
+        sums.pools[pool, IN_USE] = in_use
+        sums.pools[pool, PEAK] = max(sums.pools[pool, PEAK], in_use)
+        sums.pools[pool, MOMENT] += slots * elapsed
+    _note_level(sums, signed(EFFECTIVE), effective, elapsed)
+
+
+@inline
+def note_block(
+    sums: DetailSums | None,
+    network: Network,
+    down: NDArray[np.bool_] | None,
+    reason: int,
+    source: int,
+    target: int,
+    slots: int,
+) -> None:
+    """Blame the links, on the request's shortest paths, where the fewest wavelengths had room.
+
+    A link with room on every lit wavelength ran short of nothing, and `down` fibres are no path.
+    """
+    if sums is None:
+        return
+    if reason < Reason.HOP_LIMIT:  # these are not for want of slots on a link
+        return
+    from_source, to_target = network.distance[source], network.distance[target]
+    fewest, ties = network.wavelengths, 0
+    for node in range(len(from_source)):
+        if from_source[node] + to_target[node] != from_source[target]:
+            continue
+        for port in range(network.first_port[node], network.first_port[node + 1]):
+            fibre = signed(network.fibre_out[port])
+            if to_target[network.neighbour[port]] >= to_target[node] or _is_down(down, fibre):
+                continue
+            pool = fibre >> network.pool_shift
+            with_room = _wavelengths_with_room(network, pool, slots)
+            if with_room <= fewest and with_room < sums.pools[pool, LIT]:
+                ties *= with_room == fewest
+                sums.pools[ties, _TIGHTEST] = pool
+                fewest, ties = with_room, ties + 1
+    for tie in range(ties):
+        sums.pools[int(sums.pools[tie, _TIGHTEST]), BOTTLENECK] += 1
+
+
+@kernel
+def start(sums: DetailSums, time: float) -> None:
+    note_arrival(sums, time, False)
+
+
+@kernel
+def note_plan(sums: DetailSums, plan: Plan, slots: int, effective: int, now: float) -> None:
+    note_route(sums, plan[FORWARD, :, FIBRE], len(plan) - 1, slots, effective, now)
+
+
+@kernel
+def note_no_plan(
+    sums: DetailSums,
+    network: Network,
+    down: NDArray[np.bool_],
+    reason: int,
+    source: int,
+    target: int,
+    slots: int,
+) -> None:
+    note_block(sums, network, down, reason, source, target, slots)
+
+
+@kernel
+def note_links_down(sums: DetailSums, change: int, now: float) -> None:
+    _note_level(sums, signed(LINKS_DOWN), change, max(now - sums.clock[START], 0.0))
+
+
+@kernel
+def count_requests(
+    sums: DetailSums,
+    pairs: NDArray[np.uint32],
+    arrivals: Arrivals,
+    outcomes: Outcomes,
+    first: int,
+    stop: int,
+) -> None:
+    for at in range(first, stop):
+        if arrivals.warmup[at]:
+            continue
+        slots, blocked = arrivals.slots[at], signed(outcomes.reason[at] != Reason.ACCEPTED)
+        pairs[arrivals.source[at], arrivals.target[at], REQUESTS] += 1
+        pairs[arrivals.source[at], arrivals.target[at], BLOCKED] += blocked
+        step = _step_at(sums, arrivals.time[at] - sums.clock[START])
+        sums.steps[step, REQUESTS] += 1
+        sums.steps[step, BLOCKED] += blocked
+        sums.steps[step, SLOTS] += slots
+        sums.steps[step, BLOCKED_SLOTS] += slots * blocked
+
+
+@kernel
+def lengthen_steps(sums: DetailSums, elapsed: float) -> None:
+    """Steps double in length as the run goes on, so its own length need not be known."""
+    while elapsed * sums.clock[STEPS_A_SECOND] >= MOST_STEPS:
+        sums.clock[STEPS_A_SECOND] /= 2
+        for step in range(1, MOST_STEPS):
+            for column in range(sums.steps.shape[1]):
+                sums.steps[step >> 1, column] += sums.steps[step, column]
+                sums.steps[step, column] = 0
+
+
+@inline
+def _step_at(sums: DetailSums, elapsed: float) -> int:
+    if elapsed * sums.clock[STEPS_A_SECOND] >= MOST_STEPS:
+        lengthen_steps(sums, elapsed)
+    return int(elapsed * sums.clock[STEPS_A_SECOND])
+
+
+@inline
+def _note_level(sums: DetailSums, level: int, change: int, elapsed: float) -> None:
+    step = _step_at(sums, elapsed)
+    sums.steps[step, level] += change
+    sums.steps[step, level + 1] += change * elapsed
+
+
+@inline
+def _is_down(down: NDArray[np.bool_] | None, fibre: int) -> bool:
+    if down is None:
+        return False
+    return bool(down[fibre])
+
+
+@inline
+def _wavelengths_with_room(network: Network, pool: int, slots: int) -> int:
+    count = 0
+    for band in range(network.bands):
+        mask = at_least(network.free, pool, band, slots)
+        while mask:
+            mask &= mask - 1
+            count += 1
+    return count

@@ -1,0 +1,119 @@
+"""Where and when: a result's rows for links, pairs of nodes and steps of time."""
+
+import copy
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.jit import specialise
+from emulator.metrics import detail_sums as kernels
+from emulator.metrics.detail_sums import START, STEPS_A_SECOND, DetailSums
+from emulator.metrics.result import Row, capacity, ratio
+from emulator.metrics.tally import blank_outcomes
+from emulator.network.plan import FIBRE, FORWARD, blank_plan
+from emulator.network.state import Network
+from emulator.network.topology import Topology
+from emulator.traffic.block import no_arrivals
+
+COLUMNS = {
+    "links": ("source", "target", "mean_load", "peak_load", "bottleneck_blocks"),
+    "pairs": ("source", "target", "requests", "blocked", "blocking_probability"),
+    "timeline": (
+        *("time", "duration", "requests", "blocked", "slots", "blocked_slots"),
+        *("bandwidth_blocking_ratio", "utilization", "links_down"),
+    ),
+}
+
+
+class Departure(NamedTuple):
+    time: float
+    fibres: NDArray[np.uint32]
+    slots: int
+    effective: int  # β·D
+
+
+class DetailMeter:
+    """The sums, and their kernels ready for Python to call. The fast loop calls them itself."""
+
+    def __init__(self, empty: Network, topology: Topology) -> None:
+        self.sums = kernels.build_detail_sums(empty)
+        self._pairs = np.zeros((len(topology.nodes), len(topology.nodes), 2), np.uint32)
+        self._network, self._topology = empty, topology
+        self.start = self._bound(kernels.start, 0.0)
+        self.note_plan = self._bound(kernels.note_plan, blank_plan(1, 1, 1), 0, 0, 0.0)
+        self.note_links_down = self._bound(kernels.note_links_down, 0, 0.0)
+        down = np.zeros(0, np.bool_)
+        self.note_no_plan = self._bound(kernels.note_no_plan, empty, down, 0, 0, 0, 0)
+        example = (self._pairs, no_arrivals(), blank_outcomes(0), 0, 0)
+        self.count_requests = partial(self._bound(kernels.count_requests, *example), self._pairs)
+        specialise(kernels.lengthen_steps, self.sums, 0.0)  # now, and not when a result is due
+
+    def summary(self, now: float, departures: Iterable[Departure] = ()) -> dict[str, list[Row]]:
+        """The fields of a Result. The sums have yet to hear of the `departures`."""
+        sums = copy.deepcopy(self.sums)
+        for time, fibres, slots, effective in departures:
+            plan = blank_plan(1 + self._network.pool_shift, len(fibres), 0)
+            plan[FORWARD, :, FIBRE] = fibres
+            kernels.note_plan(sums, plan, -slots, -effective, time)
+        elapsed = now - sums.clock.item(START)
+        tables = {
+            "links": self._link_rows(sums, elapsed),
+            "pairs": self._pair_rows(),
+            "timeline": _timeline(sums, capacity(self._network), elapsed) if elapsed >= 0 else (),
+        }
+        return {
+            name: [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
+            for name, rows in tables.items()
+        }
+
+    def _bound(self, kernel: Any, *example: object) -> Any:
+        return partial(specialise(kernel, self.sums, *example), self.sums)
+
+    def _link_rows(self, sums: DetailSums, elapsed: float) -> Iterator[tuple[Any, ...]]:
+        network, names = self._network, self._topology.nodes
+        for pool, row in enumerate(sums.pools.tolist()):
+            fibre, lit = pool << network.pool_shift, row[kernels.LIT] * network.slots
+            mean = peak = ratio(row[kernels.PEAK], lit) if elapsed >= 0 else None
+            if peak is not None:
+                mean = ratio(row[kernels.IN_USE] * elapsed - row[kernels.MOMENT], lit * elapsed)
+                mean = mean and min(max(mean, 0.0), peak)  # which rounding could otherwise leave
+            ends = names[network.head[fibre ^ 1]], names[network.head[fibre]]
+            yield *ends, mean, peak, int(row[kernels.BOTTLENECK])
+
+    def _pair_rows(self) -> Iterator[tuple[Any, ...]]:
+        asked = np.nonzero(self._pairs[:, :, kernels.REQUESTS])
+        sources, targets = ([self._topology.nodes[n] for n in end.tolist()] for end in asked)
+        for source, target, row in zip(sources, targets, self._pairs[asked].tolist(), strict=True):
+            requests, blocked = row[kernels.REQUESTS], row[kernels.BLOCKED]
+            yield source, target, requests, blocked, blocked / requests
+
+
+def _timeline(sums: DetailSums, all_slots: int, elapsed: float) -> Iterator[tuple[Any, ...]]:
+    kernels.lengthen_steps(sums, elapsed)
+    seconds = 1 / sums.clock.item(STEPS_A_SECOND)
+    count = max(1, math.ceil(elapsed / seconds))
+    steps = sums.steps[:count]
+    steps[-1] += sums.steps[count:].sum(axis=0)  # a run may end on the very edge of a step
+    edges = np.minimum(seconds * np.arange(count + 1), elapsed)
+    effective = _integrals(steps, kernels.EFFECTIVE, edges)
+    down = _integrals(steps, kernels.LINKS_DOWN, edges)
+    counts = steps[:, [kernels.REQUESTS, kernels.BLOCKED, kernels.SLOTS, kernels.BLOCKED_SLOTS]]
+    for step, (requests, blocked, slots, blocked_slots) in enumerate(counts.astype(int).tolist()):
+        duration = float(edges[step + 1] - edges[step])
+        yield (
+            *(float(sums.clock[START] + edges[step]), duration),
+            *(requests, blocked, slots, blocked_slots, ratio(blocked_slots, slots)),
+            ratio(effective[step], duration * all_slots),
+            ratio(down[step], duration),
+        )
+
+
+def _integrals(steps: NDArray[np.float64], level: int, edges: NDArray[np.float64]) -> Any:
+    """Of a level over each step: what it began with, and each change until the step's end."""
+    change, moment = steps[:, level], steps[:, level + 1]
+    before = np.cumsum(change) - change
+    return np.maximum(before * np.diff(edges) + (change * edges[1:] - moment), 0)
