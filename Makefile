@@ -2,13 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 BENCHMARKS ?= speed
 
-.PHONY: run test lint bench screenshot figure
+.PHONY: run test test-lowest lint bench screenshot figure
 
 run: .venv/has-product
 	@$(BIN)/slotwave run
 
 test: .venv/has-test
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# Each `>=` in pyproject.toml becomes `==`. Those versions have wheels for Python 3.11.
+test-lowest:
+	$(PYTHON) -m venv .venv-lowest
+	grep -oE '[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml \
+		| sed -E 's/(\[.*\])?>=/==/' > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/constraints.txt --editable ".[test]"
+	.venv-lowest/bin/pytest -q -n 2 --dist worksteal $(TESTS)
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .
