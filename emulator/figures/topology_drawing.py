@@ -22,13 +22,9 @@ _Box = tuple[float, float, float, float]  # centre x and y, half width and half 
 
 def draw_topology(topology: Topology, kind: str) -> bytes:
     """The bytes of a `png`, `svg` or `pdf` file."""
-    names = [_shortened(printable(name), _LONGEST_NAME) for name in topology.nodes]
     points = layout(topology)
-    points -= points.min(axis=0)
-    side = float(np.clip(105 * len(names) ** 0.5, 220, 900))
-    points = points * side / (points.max() or 1.0) + _MARGIN
-    width, height = np.maximum(points.max(axis=0) + _MARGIN, (340, 0))
-    points[:, 0] += (width - _MARGIN - points[:, 0].max()) / 2
+    width, height = page_size(points)
+    points = fitted(points, width, height, _MARGIN)
     # A name such as $5 is text and not mathematics, and one input gives one file.
     settings = rc_context({"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "same"})
     with settings, warnings.catch_warnings():
@@ -36,21 +32,17 @@ def draw_topology(topology: Topology, kind: str) -> bytes:
         figure = Figure(figsize=(width / 72, height / 72))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))
         axes.set_axis_off()
-        is_sparse = len(names) <= _MOST_NAMES and len(topology.links) <= 3 * _MOST_NAMES
-        lines = [
-            _line(points, a, b) if is_sparse else points[[a, b]] for a, b, *_ in topology.links
-        ]
-        thickness = 1.2 if len(names) <= _MOST_NAMES else 0.5
+        lines = link_lines(topology, points)
+        thickness = 1.2 if len(points) <= _MOST_NAMES else 0.5
         axes.add_collection(LineCollection(lines, colors=_LINE, linewidths=thickness, zorder=1))
-        guessed = [has_map(topology) and name not in topology.positions for name in topology.nodes]
-        taken = _draw_nodes(axes, points, names, guessed)
-        if any(guessed):
+        taken = draw_nodes(axes, topology, points)
+        if any(_are_guessed(topology)):
             key = "Hollow nodes have no coordinates in the file."
             axes.text(width / 2, 14, key, ha="center", size=8, color=_INK)
-        title = f"{counted(len(names), 'node')}, {counted(len(lines), 'link')}"
+        title = f"{counted(len(points), 'node')}, {counted(len(lines), 'link')}"
         if len(lines) <= _MOST_LENGTHS and _draw_lengths(axes, topology, lines, taken):
             title += ", lengths in km"
-        title = f"{_shortened(printable(topology.name), 40)}: {title}"
+        title = f"{shortened(printable(topology.name), 40)}: {title}"
         axes.text(width / 2, height - 18, title, ha="center", va="center", size=11, color=_INK)
         data = io.BytesIO()
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
@@ -58,7 +50,34 @@ def draw_topology(topology: Topology, kind: str) -> bytes:
     return data.getvalue()
 
 
-def _shortened(text: str, most: int) -> str:
+def page_size(points: Points) -> tuple[float, float]:
+    """The room that a layout needs."""
+    side = float(np.clip(105 * len(points) ** 0.5, 220, 900))
+    extent = np.ptp(points, axis=0)
+    width, height = extent * side / (extent.max() or 1.0) + 2 * _MARGIN
+    return max(width, 340), height
+
+
+def fitted(points: Points, width: float, height: float, margin: float) -> Points:
+    """The layout in the middle of a page, as large as it can be without stretching."""
+    page, extent = np.array([width, height]), np.ptp(points, axis=0)
+    scales = np.maximum(page - 2 * margin, 1)[extent > 0] / extent[extent > 0]
+    moved: Points = (points - points.min(axis=0) - extent / 2) * min(scales, default=1) + page / 2
+    return moved
+
+
+def link_lines(topology: Topology, points: Points) -> list[Points]:
+    """Each has an odd number of points, so that one is its middle."""
+    if len(points) <= _MOST_NAMES and len(topology.links) <= 3 * _MOST_NAMES:
+        return [_line(points, link.a, link.b) for link in topology.links]
+    return [np.linspace(points[link.a], points[link.b], 3) for link in topology.links]
+
+
+def _are_guessed(topology: Topology) -> list[bool]:
+    return [has_map(topology) and name not in topology.positions for name in topology.nodes]
+
+
+def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
@@ -78,12 +97,13 @@ def _line(points: Points, a: int, b: int) -> Points:
     return np.asarray(straight)
 
 
-def _draw_nodes(axes: Axes, points: Points, names: list[str], hollow: list[bool]) -> list[_Box]:
-    """Returns the room that the nodes and their names take."""
-    is_named = len(names) <= _MOST_NAMES
+def draw_nodes(axes: Axes, topology: Topology, points: Points, named: bool = True) -> list[_Box]:
+    """On axes that count in points. Returns the room that the nodes and their names take."""
+    names = [shortened(printable(name), _LONGEST_NAME) for name in topology.nodes]
+    is_named = named and len(names) <= _MOST_NAMES
     is_inside = is_named and max(map(len, names)) <= 3 and _least_gap(points) > 16
     radius = 9.5 if is_inside else 3.5 if is_named else 2.0
-    fill = ["white" if each else _FILL if is_inside else _INK for each in hollow]
+    fill = ["white" if each else _FILL if is_inside else _INK for each in _are_guessed(topology)]
     x, y = points.T
     axes.scatter(x, y, s=(2 * radius) ** 2, c=fill, edgecolors=_INK, linewidths=0.8, zorder=3)
     if not is_named:
@@ -102,7 +122,8 @@ def _draw_nodes(axes: Axes, points: Points, names: list[str], hollow: list[bool]
             taken.append(min(spots, key=lambda spot: _overlap(spot, taken)))
             across, up = taken[-1][:2]
         paper = None if is_inside else {"facecolor": "white", "alpha": 0.7, "lw": 0, "pad": 0.5}
-        axes.text(across, up, name, ha="center", va="center_baseline", size=8, bbox=paper, zorder=4)
+        text = axes.text(across, up, name, ha="center", va="center_baseline", size=8, bbox=paper)
+        text.set(zorder=4, parse_math=False, usetex=False)
     return taken
 
 

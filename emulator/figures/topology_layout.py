@@ -53,14 +53,14 @@ def _place_the_rest(topology: Topology, points: Points) -> None:
 def _by_hop_distance(topology: Topology) -> Points:
     """Pivot MDS, which is linear in the nodes, then Kamada–Kawai where that is affordable."""
     import networkx
-    from scipy.sparse.csgraph import shortest_path
 
     count = len(topology.nodes)
     graph: networkx.Graph[int] = networkx.empty_graph(count)
     graph.add_edges_from(link[:2] for link in topology.links)
     is_small = count <= _MOST_NODES_RELAXED
     pivots = np.arange(count) if is_small else np.linspace(0, count - 1, _PIVOTS).astype(int)
-    hops = shortest_path(networkx.to_scipy_sparse_array(graph), unweighted=True, indices=pivots)
+    rows = [networkx.single_source_shortest_path_length(graph, pivot) for pivot in pivots.tolist()]
+    hops = np.array([[row.get(node, math.inf) for node in range(count)] for row in rows], float)
     hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 1
     squares = hops**2
     squares -= squares.mean(axis=0)
