@@ -88,6 +88,7 @@ class Recount:
         return {
             "mean_delayed_streams": ratio(seconds, end - start),
             "peak_delayed_streams": max(lines.total() for lines in moments),
+            "peak_banks": max(max(lines.values(), default=0) for lines in moments),
         }
 
     def distance(self, record):
