@@ -1,19 +1,33 @@
 """Studies from Python."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import InitVar, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from emulator.errors import InputError
+from emulator.errors import InputError, unknown
+from emulator.figures.page import notebook_table
+from emulator.progress import status_line
 from emulator.scenario.files import as_scenario_file
 from emulator.scenario.settings import Scenario
+from emulator.study.analysis.findings import Findings, Sample
+from emulator.study.analysis.tables import tables_of
 from emulator.study.capacity import find_capacities
+from emulator.study.folder.store import read_study
 from emulator.study.plan.axes import names_in
 from emulator.study.plan.design import OPTIONS, Design, Source, read_design
-from emulator.study.report.page import Cover, title_of
-from emulator.study.running.runner import Sample, Watcher
-from emulator.study.sweep import Presentation, run_sweep, tables_of
+from emulator.study.report.layout import Layout, Look, read_against, read_series
+from emulator.study.report.selection import chart_named
+from emulator.study.report.wording import footnotes, reading_notices, summary_table
+from emulator.study.sweep import run_sweep
+from emulator.study.watcher import Watcher
+from emulator.text import counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_ROWS_SHOWN = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,32 +40,102 @@ class Study:
     by_size: list[dict[str, Any]]
     by_distance: list[dict[str, Any]]
     failures: list[dict[str, Any]]
+    links: list[dict[str, Any]] = field(default_factory=list)
+    pairs: list[dict[str, Any]] = field(default_factory=list)
+    timeline: list[dict[str, Any]] = field(default_factory=list)
+    # No field, so that a study still compares, prints and converts as its tables alone.
+    _findings: InitVar[Findings | None] = None
+
+    def __post_init__(self, findings: Findings | None) -> None:
+        vars(self)["_findings"] = findings
+
+    def plot(
+        self,
+        metric: str = "bandwidth_blocking_ratio",
+        *,
+        ax: "Axes | None" = None,
+        series: Iterable[str] | Mapping[str, str] | None = None,
+        against: str | None = None,
+        scale: Literal["linear", "log"] | None = None,
+    ) -> "Axes":
+        """Draw a metric's means and 95% intervals on `ax`, or on a new figure, and return the axes.
+
+        `series` lists those to draw, or maps them to their labels. `against` is the varied setting
+        on the x axis, and `scale` that of the y axis.
+        """
+        from emulator.figures.drawing import draw_on
+
+        findings = vars(self)["_findings"]
+        if findings is None:
+            raise InputError("plot", "only a Study from sweep or load_study can be drawn")
+        if scale not in (None, "linear", "log"):
+            raise InputError("scale", unknown("scale", scale, ("linear", "log")))
+        chosen = read_series(findings, series, "series")
+        look = Look(chosen, read_against(findings, against, "against"), is_one_panel=True)
+        chart = chart_named(Layout(findings, look), metric)
+        axes = draw_on(ax, chart._replace(is_log=chart.is_log and scale != "linear"))
+        if scale == "log" and not chart.is_log:
+            axes.set_yscale("log")
+        return axes
+
+    def _repr_html_(self) -> str | None:
+        if (findings := vars(self)["_findings"]) is None:
+            return None
+        table, notes = summary_table(findings, in_full=True), footnotes(findings.samples)
+        if len(table.rows) > _MOST_ROWS_SHOWN:
+            notes.append(f"The first {_MOST_ROWS_SHOWN} of {len(table.rows):,} rows of summary.")
+        table = table._replace(rows=table.rows[:_MOST_ROWS_SHOWN])
+        return notebook_table(findings.outline.title, table, notes + reading_notices(findings))
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        """A notebook stores this beside the table, and the repr has every row."""
+        printer.text(f"<Study of {counted(len(self.summary), 'point')}>")
 
 
-def sweep(scenario: Scenario | str | Path | None = None, /, **options: Any) -> Study:
+def sweep(
+    scenario: Scenario | str | Path | None = None,
+    /,
+    *,
+    progress: bool | None = None,
+    **options: Any,
+) -> Study:
     """Run a scenario, or the one in a file, over `algorithms`, `loads`, `vary` and `cases`.
 
     The keywords are those of a `[sweep]` table (see docs/guides/studies.md), and any setting of a
-    Scenario. Nothing is written unless there is an `out`.
+    Scenario. Nothing is written unless there is an `out`. Progress shows in a notebook or on a
+    terminal, unless `progress` says otherwise.
     """
     source, design = _read(scenario, options, refused=("target",))
-    arguments = [_code(scenario)] * (scenario is not None)
-    arguments += [f"{key}={_code(value)}" for key, value in options.items()]
-    cover = Cover(title_of(source.path), f"emulator.sweep({', '.join(arguments)})")
-    findings = run_sweep(source, design, Presentation(cover), Watcher())
+    with Watcher(status_line(progress)) as watcher:
+        findings = run_sweep(source, design, _call("sweep", scenario, options), watcher)
     _warn_of_failures(findings.samples)
-    return Study(**tables_of(findings))
+    return Study(**tables_of(findings), _findings=findings)
+
+
+def load_study(folder: str | Path, /) -> Study:
+    """The finished or part-finished sweep in a folder. It runs nothing and changes nothing."""
+    findings = read_study(Path(folder).expanduser())
+    for notice in reading_notices(findings):
+        warnings.warn(notice, stacklevel=2)
+    return Study(**tables_of(findings), _findings=findings)
 
 
 def capacity(
-    scenario: Scenario | str | Path | None = None, /, **options: Any
+    scenario: Scenario | str | Path | None = None,
+    /,
+    *,
+    progress: bool | None = None,
+    **options: Any,
 ) -> list[dict[str, Any]]:
     """The load that each algorithm carries at a `target` bandwidth blocking ratio, a row each.
 
     The other keywords are those of `sweep`.
     """
     source, design = _read(scenario, options, refused=("loads", "against", "figures"))
-    samples, rows = find_capacities(source, design, Watcher())
+    with Watcher(status_line(progress), "searches") as watcher:
+        samples, rows = find_capacities(
+            source, design, _call("capacity", scenario, options), watcher
+        )
     _warn_of_failures(samples)
     return rows
 
@@ -67,6 +151,12 @@ def _read(given: Any, options: dict[str, Any], refused: tuple[str, ...]) -> tupl
     return source, read_design(source, {key: options.get(key) for key in OPTIONS})
 
 
+def _call(function: str, scenario: object, options: Mapping[str, Any]) -> str:
+    arguments = [_code(scenario)] * (scenario is not None)
+    arguments += [f"{key}={_code(value)}" for key, value in options.items()]
+    return f"emulator.{function}({', '.join(arguments)})"
+
+
 def _code(value: object) -> str:
     """Roughly what the caller wrote."""
     if isinstance(value, Scenario):
@@ -76,6 +166,8 @@ def _code(value: object) -> str:
         return f"emulator.Scenario({', '.join(own)})"
     if isinstance(value, list):
         return f"[{', '.join(map(_code, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key!r}: {_code(item)}' for key, item in value.items())}}}"
     return getattr(value, "__name__", None) or repr(
         str(value) if isinstance(value, Path) else value
     )

@@ -6,16 +6,19 @@ from functools import partial
 from typing import NamedTuple
 
 from emulator.errors import InputError
+from emulator.formats.text.files import read_bytes
 from emulator.metrics.catalogue import Metric
 from emulator.study.analysis import tables
-from emulator.study.analysis.findings import solvable_models, varied_axes
+from emulator.study.analysis.findings import Sample, varied_axes, warmup_caveat
+from emulator.study.bounds import solvable_models
+from emulator.study.folder.outputs import CAPACITY, Outputs
 from emulator.study.plan.design import Design, Source
-from emulator.study.plan.points import Point, build_points
-from emulator.study.running.load_search import find_load
-from emulator.study.running.pools import do_all
-from emulator.study.running.runner import Question, Runner, Sample, Watcher, open_bench
-from emulator.study.running.store import CAPACITY
-from emulator.study.running.worker import Failure
+from emulator.study.plan.points import PlannedPoint, build_points
+from emulator.study.runner import Question, Runner, open_resources
+from emulator.study.watcher import Watcher
+from emulator.study.workers.load_search import find_load
+from emulator.study.workers.pools import do_all
+from emulator.study.workers.worker import Failure
 
 _LOAD = Metric("load", "Load", unit="Erlang")
 _LEAST_BLOCKS, _ENOUGH_BLOCKS = 10, 100  # expected in one run
@@ -26,7 +29,7 @@ class Capacities(NamedTuple):
     rows: list[tables.Row]  # one for each sample
 
 
-def find_capacities(source: Source, design: Design, watcher: Watcher) -> Capacities:
+def find_capacities(source: Source, design: Design, command: str, watcher: Watcher) -> Capacities:
     """Each replication searches with its own seed, so their spread gives the interval."""
     design = dataclasses.replace(design, axes=[a for a in design.axes if a.name != "load"])
     target = design.target
@@ -34,17 +37,19 @@ def find_capacities(source: Source, design: Design, watcher: Watcher) -> Capacit
     _check(points, source, design, watcher)
     for point in points:
         del point.labels["load"]
-    with open_bench(design, watcher) as bench:
+    with open_resources(design, watcher) as resources:
         question = Question(partial(find_load, target), _LOAD)
-        samples = Runner(points, design, question, bench).run(watcher)
+        samples = Runner(points, design, question, resources).run(watcher)
         watcher.stage("Working out the fluid bound")
         models = solvable_models(points, watcher.notify)
-        bounds = do_all(bench.local, {model: partial(model.load_at, target) for model in models})
+        bounds = do_all(
+            resources.local, {model: partial(model.load_at, target) for model in models}
+        )
 
-        axes = varied_axes(design, samples)
+        axes = varied_axes(samples)
         compared, rows = tables.baselines(samples, axes), []
-        for sample in samples:
-            other, model = compared.get(sample.point), sample.point.fluid
+        for point, sample in zip(points, samples, strict=True):
+            other, model = compared.get(point), point.fluid
             gain = tables.difference(sample, other, _LOAD) if other else tables.Estimate()
             bound = bounds.get(model) if model else None
             rows.append(
@@ -56,12 +61,27 @@ def find_capacities(source: Source, design: Design, watcher: Watcher) -> Capacit
                 | {"fluid_bound": None if isinstance(bound, Failure) else bound}
                 | {"precision_reached": sample.is_precise}
             )
-        if bench.store:
-            bench.store.publish({CAPACITY: tables.table_bytes(rows)})
+        if source.scenario.warmup is not None:  # otherwise it grows with the load
+            bounded = [
+                point.settings | {"load": max(row["load"] or 0, row["fluid_bound"])}
+                for point, row in zip(points, rows, strict=True)
+                if row["fluid_bound"]
+            ]
+            for caveat in warmup_caveat(bounded):
+                watcher.notify(caveat)
+        if resources.store:
+            _publish(resources.store.outputs, tables.table_bytes(rows), command)
     return Capacities(samples, rows)
 
 
-def _check(points: list[Point], source: Source, design: Design, watcher: Watcher) -> None:
+def _publish(outputs: Outputs, table: bytes, command: str) -> None:
+    path = outputs.folder / CAPACITY
+    if path.is_file() and not set(read_bytes(path).splitlines()) <= set(table.splitlines()):
+        outputs.keep([CAPACITY], f"The last {CAPACITY} is")
+    outputs.write({CAPACITY: table}, command)
+
+
+def _check(points: list[PlannedPoint], source: Source, design: Design, watcher: Watcher) -> None:
     if not all(point.is_random for point in points):
         raise InputError(source.origins.get("trace", "trace"), "a trace has no load to vary")
     requests = min(point.settings["requests"] for point in points)

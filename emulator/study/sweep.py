@@ -1,122 +1,97 @@
 """A sweep from its design to its folder of tables, figures and report."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import partial
+import contextlib
+from pathlib import Path
 
-from emulator.figures.chart import Chart
+from emulator.errors import InputError
 from emulator.metrics.catalogue import BANDWIDTH_BLOCKING
-from emulator.study.analysis import tables
-from emulator.study.analysis.claims import Ruling
-from emulator.study.analysis.findings import Findings, find_ceilings
-from emulator.study.plan.axes import Label
+from emulator.study.analysis.findings import Findings, Outline, Sample, warmup_caveat
+from emulator.study.bounds import add_bounds
+from emulator.study.folder.manifest import MANIFEST, write_manifest
+from emulator.study.folder.outputs import REPORT, RESULTS, Outputs
+from emulator.study.folder.runs import RUNS
+from emulator.study.folder.store import locked
 from emulator.study.plan.design import Design, Source
 from emulator.study.plan.points import build_points
-from emulator.study.report.page import Cover, report_page
-from emulator.study.report.selection import Charts
-from emulator.study.running.jobs import run_once
-from emulator.study.running.pools import Pool, do_all
-from emulator.study.running.runner import Question, Runner, Sample, Watcher, open_bench
-from emulator.study.running.store import REPORT
-from emulator.study.running.worker import Failure
+from emulator.study.report.files import report_files, table_files
+from emulator.study.report.layout import Look
+from emulator.study.report.page import setting_text
+from emulator.study.runner import Question, Runner, open_resources
+from emulator.study.watcher import Watcher
+from emulator.study.workers.fingerprint import model_digest
+from emulator.study.workers.jobs import run_once
+from emulator.study.workers.pools import LocalPool
+from emulator.version import __version__
 
 
-@dataclass(frozen=True)
-class Presentation:
-    """How a sweep's folder shows what it found."""
-
-    cover: Cover
-    names: Mapping[Label, str] = field(default_factory=dict)  # for algorithms, in legends
-    focus: float | None = None  # the load at which sizes and distances are drawn
-    arrange: Callable[[Iterable[Chart]], list[Chart]] = list
-    rule: Callable[[Sequence[Sample]], list[Ruling]] = lambda _: []
-
-
-def run_sweep(source: Source, design: Design, shown: Presentation, watcher: Watcher) -> Findings:
-    remarks: list[str] = []
+def run_sweep(
+    source: Source, design: Design, command: str, watcher: Watcher, is_paper: bool = False
+) -> Findings:
+    notices: list[str] = []
 
     def remark(notice: str) -> None:
-        remarks.append(notice)
+        notices.append(notice)
         watcher.notify(notice)
 
     points = build_points(source, design, remark)
-    with open_bench(design, watcher) as bench:
-        samples = Runner(points, design, Question(run_once, BANDWIDTH_BLOCKING), bench).run(watcher)
+    outline = _outline(source, design, command, is_paper)
+    with open_resources(design, watcher) as resources:
+        if store := resources.store:
+            planned = Findings(outline, list(map(Sample, points)), notices, is_finished=False)
+            store.begin(planned, design.figures)
+        question = Question(run_once, BANDWIDTH_BLOCKING)
+        samples = Runner(points, design, question, resources).run(watcher)
         watcher.stage("Working out the fluid bound")
-        findings = Findings(design, samples, find_ceilings(points, bench.local, remark))
-        if bench.store:
+        add_bounds(points, samples, resources.local, remark)
+        for caveat in warmup_caveat(s.point.settings for s in samples if s.bound):
+            remark(caveat)
+        findings = Findings(outline, samples, notices)
+        if store:
             watcher.stage("Writing the report")
-            bench.store.publish(_outputs(findings, shown, bench.local, remark, remarks))
+            store.outputs.write(tables := table_files(findings), command)
+            write_manifest(store.folder, findings)
+            look = Look() if design.figures else None
+            report = report_files(findings, look, resources.local, watcher.notify)
+            store.outputs.write(report, command)
+            store.outputs.remove(set(store.outputs.of_sweep) - {*tables, *report})
     return findings
 
 
-def tables_of(findings: Findings) -> dict[str, list[tables.Row]]:
-    samples, metrics = findings.samples, findings.metrics
-    by_size = {"blocking_probability": "blocking_by_size", "fairness_ratio": "fairness_ratio"}
-    by_distance = {"blocking_probability": "blocking_by_distance"}
-    return {
-        "results": tables.result_rows(samples, metrics),
-        "summary": tables.summary_rows(samples, metrics, findings.bounds),
-        "differences": tables.difference_rows(samples, metrics, findings.axes),
-        "by_size": tables.profile_rows(samples, "size", by_size),
-        "by_distance": tables.profile_rows(samples, "hops", by_distance),
-        "failures": tables.failure_rows(samples),
-    }
+def redraw(
+    findings: Findings, home: Path, out: Path, look: Look, command: str, watcher: Watcher
+) -> None:
+    """Write the report and figures of the study in `home` again, there or in another folder."""
+    is_home = out.resolve() == home.resolve()
+    if not is_home and ((out / MANIFEST).exists() or (out / RUNS).exists()):
+        raise InputError("--out", f"{out} holds a study of its own")
+    with locked(out, watcher.notify), contextlib.closing(LocalPool(None)) as pool:
+        outputs = Outputs(out, watcher.notify)
+        watcher.stage("Writing the report")
+        files = report_files(findings, look, pool, watcher.notify)
+        drawn = [name for name in outputs.of_sweep if not name.endswith(".csv")]
+        if drawn and not outputs.command_of(REPORT):
+            # The first release drew from more than it stored, such as the whole of a bound.
+            outputs.keep(drawn, "The first report and figures are", findings.outline.command)
+        # A finished study's tables stay, since they may have rows whose runs are now damaged.
+        is_growing = not (findings.is_finished or findings.faults) and (home / MANIFEST).exists()
+        if not is_home or is_growing or not (out / RESULTS).exists():
+            outputs.write(table_files(findings), findings.outline.command)
+        outputs.write(files, findings.outline.command if look == Look() else command)
+        outputs.remove(set(drawn) - set(files))
 
 
-def _outputs(
-    findings: Findings,
-    shown: Presentation,
-    pool: Pool,
-    remark: Callable[[str], None],
-    remarks: list[str],
-) -> dict[str, bytes]:
-    least_columns = [*findings.samples[0].point.labels, "seed", *tables.COUNTS]
-    least_columns += [metric.name for metric in findings.metrics]
-    files = {
-        f"{name}.csv": tables.table_bytes(rows, least_columns)
-        for name, rows in tables_of(findings).items()
-        if rows or name == "results"
-    }
-    if rulings := shown.rule(findings.samples):
-        files["claims.csv"] = tables.table_bytes(
-            [
-                {
-                    "figure": figure,
-                    "claim": claim,
-                    "reading": reading,
-                    "verdict": word,
-                    "evidence": why,
-                }
-                for figure, claim, _, verdicts in rulings
-                for reading, (word, why) in verdicts.items()
-            ]
-        )
-    figures = []
-    for chart, drawn in _drawn(findings, shown, pool, remark) if findings.design.figures else ():
-        files |= {f"figures/{chart.name}.{kind}": data for kind, data in drawn.items()}
-        figures.append((chart, drawn["svg"]))
-    files[REPORT] = report_page(findings, shown.cover, figures, rulings, remarks)
-    return files
-
-
-def files_of(chart: Chart) -> dict[str, bytes]:
-    """Only the worker that calls this loads matplotlib."""
-    from emulator.figures.drawing import render
-
-    return render(chart)
-
-
-def _drawn(
-    findings: Findings, shown: Presentation, pool: Pool, remark: Callable[[str], None]
-) -> Iterable[tuple[Chart, dict[str, bytes]]]:
-    possible = Charts(findings, shown.names, shown.focus)
-    if possible.is_too_many:
-        remark("So many settings vary that there are no figures. The tables have every point.")
-    charts = shown.arrange(possible)
-    outcomes = do_all(pool, {n: partial(files_of, chart) for n, chart in enumerate(charts)})
-    for chart, outcome in zip(charts, outcomes.values(), strict=True):
-        if isinstance(outcome, Failure):
-            remark(f"The figure {chart.name} could not be drawn: {outcome.cause}")
-        else:
-            yield chart, outcome
+def _outline(source: Source, design: Design, command: str, is_paper: bool) -> Outline:
+    title = f"Slotwave study: {source.path.stem}" if source.path else "Slotwave study"
+    cases = [choice for axis in design.axes if axis.name == "case" for choice in axis.choices]
+    return Outline(
+        title="The paper's study, reproduced" if is_paper else title,
+        command=command,
+        version=__version__,
+        model=model_digest(),
+        is_paper=is_paper,
+        cases={str(label): setting_text(settings) for label, settings in cases},
+        against=design.against,
+        replications=design.replications,
+        precision=design.precision,
+        max_replications=design.max_replications,
+    )

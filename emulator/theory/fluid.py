@@ -24,20 +24,21 @@ if TYPE_CHECKING:
 MOST_EXACT_FLOWS = 20_000  # sources × fibres; the program takes seconds at this size
 MOST_DISTANCES = 4_000_000  # sources × nodes
 _ESTIMATE_DISTANCES = 20_000_000  # what one estimate of the prices may look at
+LEAST_WARMUP = 5  # mean holding times, which leave the network within 1% of its steady load
 _TOLERANCE = 1e-7  # the solver's
 
 Floats = NDArray[np.float64]
 
 
-class Ceiling(NamedTuple):
+class LoadLimit(NamedTuple):
     """At any load, at most `fixed + slope * load` Erlang are carried."""
 
     fixed: float
     slope: float
 
 
-def least_blocking(ceilings: Iterable[Ceiling], load: float) -> float:
-    blocking = max((1 - slope - fixed / load for fixed, slope in ceilings), default=0)
+def least_blocking(limits: Iterable[LoadLimit], load: float) -> float:
+    blocking = max((1 - slope - fixed / load for fixed, slope in limits), default=0)
     return round(blocking, 9) if blocking > _TOLERANCE else 0.0
 
 
@@ -58,16 +59,16 @@ class FluidModel:
     def is_within_reach(self) -> bool:
         return self._sources * self.nodes <= MOST_DISTANCES
 
-    def ceiling_at(self, load: float) -> Ceiling:
-        market = _Market(self)
-        prices = market.best_prices(load) if self.is_exact else market.estimated_prices(load)
-        return market.ceiling(prices)
+    def limit_at(self, load: float) -> LoadLimit:
+        problem = _FlowProblem(self)
+        prices = problem.best_prices(load) if self.is_exact else problem.estimated_prices(load)
+        return problem.limit(prices)
 
     def load_at(self, blocking: float) -> float:
         """The greatest load at which the bound is no more than `blocking`, by Newton's method."""
-        load = 2 * float(_Market(self).capacity.sum()) / (1 - blocking)
+        load = 2 * float(_FlowProblem(self).capacity.sum()) / (1 - blocking)
         while load > 0:
-            fixed, slope = self.ceiling_at(load)
+            fixed, slope = self.limit_at(load)
             if fixed + slope * load >= (1 - blocking) * load * (1 - _TOLERANCE):
                 break
             load = fixed / (1 - blocking - slope)
@@ -104,7 +105,7 @@ def _shares(weights: Iterable[float]) -> Floats:
     return scaled
 
 
-class _Market:
+class _FlowProblem:
     """The model as arrays. A pool is a fibre in simplex; in duplex a link's two fibres share it."""
 
     def __init__(self, model: FluidModel) -> None:
@@ -122,8 +123,8 @@ class _Market:
         # The flows from one source add up to one commodity, which keeps the program small.
         self.sources, self.commodity = np.unique(source, return_inverse=True)
 
-    def ceiling(self, prices: Floats) -> Ceiling:
-        return self._ceiling(prices, self._cheapest(prices)[0])
+    def limit(self, prices: Floats) -> LoadLimit:
+        return self._limit(prices, self._cheapest(prices)[0])
 
     def best_prices(self, load: float) -> Floats:
         """Maximise what is carried, over each commodity's flow on each fibre."""
@@ -166,7 +167,7 @@ class _Market:
         excess = np.zeros_like(prices)  # smoothed, or all the traffic would swing between paths
         for step in np.geomspace(1, 0.05, rounds):
             costs, before = self._cheapest(prices)
-            fixed, slope = self._ceiling(prices, costs)
+            fixed, slope = self._limit(prices, costs)
             if fixed + slope * load < least:
                 best, least = prices, fixed + slope * load
             booked = load * self._booked(costs < 1, before) / np.maximum(self.capacity, _TOLERANCE)
@@ -174,8 +175,10 @@ class _Market:
             prices = np.clip(prices * np.exp(step * np.minimum(excess, 1)), 1e-4, 1)
         return best
 
-    def _ceiling(self, prices: Floats, costs: Floats) -> Ceiling:
-        return Ceiling(float(prices @ self.capacity), float(self.share @ np.maximum(0, 1 - costs)))
+    def _limit(self, prices: Floats, costs: Floats) -> LoadLimit:
+        return LoadLimit(
+            float(prices @ self.capacity), float(self.share @ np.maximum(0, 1 - costs))
+        )
 
     def _graph(self, by_fibre: NDArray[Any]) -> Any:
         from scipy import sparse
@@ -191,14 +194,14 @@ class _Market:
         costs, before = dijkstra(graph, indices=self.sources, return_predecessors=True)
         return costs[self.commodity, self.target], before
 
-    def _booked(self, buys: NDArray[np.bool_], before: NDArray[np.int32]) -> Floats:
-        """The share of the load on each pool, if the pairs that buy take their cheapest paths."""
+    def _booked(self, is_carried: NDArray[np.bool_], before: NDArray[np.int32]) -> Floats:
+        """The share of the load on each pool, if the carried pairs take their cheapest paths."""
         pool_of = self._graph(self.pool + 1)
         # One cell for each commodity at each node; what ends there moves back a hop at a time.
         cells, start = before.size, np.arange(len(before))[:, None] * self.nodes
         is_inner, parent = (before >= 0).ravel(), (start + before).ravel()
         ending = self.commodity * self.nodes + self.target
-        moving, entering = np.bincount(ending, self.share * buys, cells), np.zeros(cells)
+        moving, entering = np.bincount(ending, self.share * is_carried, cells), np.zeros(cells)
         while (cell := np.flatnonzero(is_inner & (moving > 0))).size:
             entering += moving
             moving = np.bincount(parent[cell], moving[cell], cells)

@@ -2,24 +2,21 @@
 
 import sys
 import threading
-import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Self
 
 from rich.cells import cell_len
-from rich.live import Live
-from rich.text import Text
 
 from emulator.figures.page import TextTable
-from emulator.study.running.runner import Sample, Watcher
+from emulator.progress import LogLines, StatusLine, TerminalLine, compiling_notice, duration
+from emulator.study.analysis.findings import Findings, Sample
+from emulator.study.folder.outputs import REPORT
+from emulator.study.report.wording import footnotes, shared_labels, summary_table
+from emulator.study.watcher import Watcher
 from emulator.text import printable
 from emulator.ui.cli import FAILED
-from emulator.ui.console import can_redraw, notices, say
-from emulator.ui.interrupts import compiling_notice
-from emulator.ui.progress import duration
+from emulator.ui.console import can_redraw, say
 
-_BAR = 28
 _MOST_FAILURES_SHOWN = 10
 
 
@@ -27,75 +24,36 @@ class StudyProgress(Watcher):
     """A live bar on a terminal, and otherwise a line now and then."""
 
     def __init__(self, is_quiet: bool, folder: Path | None, unit: str = "runs") -> None:
-        self._is_quiet, self._folder, self._unit = is_quiet, folder, unit
-        self._live = None
-        if can_redraw() and not is_quiet:
-            self._live = Live(
-                console=notices(), auto_refresh=False, transient=True, redirect_stdout=False
-            )
-        self._compiling = threading.Lock()
-        self._started = self._due = time.perf_counter()
-        self._first: tuple[float, int] | None = None  # when a run first finished, and the count
-        self._done = self._total = self._reused = 0
-
-    def __enter__(self) -> Self:
-        if self._live:
-            self._live.start()
-        return self
+        shown = TerminalLine() if can_redraw() else LogLines(say)
+        super().__init__(StatusLine() if is_quiet else shown, unit)
+        self._is_quiet, self._folder = is_quiet, folder
+        self._announced = threading.Lock()
 
     def __exit__(self, kind: object, *_: object) -> None:
-        if self._live:
-            self._live.stop()
-        if kind is None and not self._is_quiet:
-            elapsed = duration(time.perf_counter() - self._started)
-            say(f"{self._position()} in {elapsed}.")
+        self._line.clear()
+        if kind is None and self._total and not self._is_quiet:
+            say(f"{self._position()} in {duration(self._pace.elapsed)}.")
         elif kind is not None and self._done and self._folder:
             say(
                 f"Finished {self._unit} are kept in {self._folder}. The same command does the rest."
             )
 
     def notify(self, notice: str) -> None:
+        self._line.clear()
         say(f"Note: {notice}")
 
     def compiling(self) -> None:
-        if self._compiling.acquire(blocking=False):
+        if self._announced.acquire(blocking=False):
+            self._line.clear()
             say(compiling_notice())
 
-    def progress(self, done: int, total: int, reused: int) -> None:
-        is_news = done > self._done or not self._total
-        self._done, self._total, self._reused = done, total, reused
-        now = time.perf_counter()
-        if self._first is None and done > reused:
-            self._first = now, done
-        if self._is_quiet or now < self._due or done == total or not (is_news or self._live):
-            return
-        if self._live:
-            self._show(f"{self._position()}{self._time_left(now)}")
-        else:
-            say(f"{done / total:4.0%}  {self._position()}{self._time_left(now)}")
-        # A log file gets lines ever less often.
-        self._due = now + (0.1 if self._live else max(2, (now - self._started) / 5))
 
-    def stage(self, name: str) -> None:
-        self._show(name)
-
-    def _position(self) -> str:
-        reused = f" ({self._reused:,} already stored)" if self._reused else ""
-        return f"{self._done:,} of {self._total:,} {self._unit}{reused}"
-
-    def _time_left(self, now: float) -> str:
-        """Timed from the first to finish, to leave out starting and compiling."""
-        if self._first is None or self._done < self._first[1] + 3:
-            return ""
-        pace = (now - self._first[0]) / (self._done - self._first[1])
-        return f", {duration(pace * (self._total - self._done))} left"
-
-    def _show(self, words: str) -> None:
-        if self._live:
-            full, empty = "#." if self._live.console.options.ascii_only else "━─"
-            filled = _BAR * self._done // max(1, self._total)
-            bar = (full * filled, "cyan"), (empty * (_BAR - filled), "dim")
-            self._live.update(Text.assemble(*bar, f"  {words}", no_wrap=True), refresh=True)
+def print_findings(findings: Findings, folder: Path | None) -> None:
+    if shared := shared_labels(findings.samples):
+        print(printable(", ".join(shared.values())), end="\n\n")
+    print_table(summary_table(findings, in_full=False))
+    print_text("\n".join(["", *footnotes(findings.samples)]))
+    print(printable(f"Report: {folder and folder / REPORT}"))
 
 
 def print_text(text: str) -> None:

@@ -2,8 +2,9 @@ import queue
 
 import pytest
 
-from emulator.study.running import runner, worker
-from emulator.study.running.jobs import perform
+from emulator.study import runner
+from emulator.study.workers import worker
+from emulator.study.workers.jobs import perform
 
 
 @pytest.fixture

@@ -18,7 +18,7 @@ def model_of(**settings):
 
 
 def bound(load, **settings):
-    return fluid.least_blocking([model_of(**settings).ceiling_at(load)], load)
+    return fluid.least_blocking([model_of(**settings).limit_at(load)], load)
 
 
 def test_usnet24_has_the_bound_of_an_independent_program():
@@ -46,10 +46,10 @@ def test_small_networks_carry_what_can_be_worked_out_by_hand(settings, carried):
 
 def test_prices_from_one_load_never_overstate_the_bound_at_another():
     model, loads = model_of(topology="nsfnet14"), (150, 250, 400, 900)
-    ceilings = {load: model.ceiling_at(load) for load in loads}
-    for load, own in ceilings.items():
+    limits = {load: model.limit_at(load) for load in loads}
+    for load, own in limits.items():
         exact = fluid.least_blocking([own], load)
-        assert fluid.least_blocking(ceilings.values(), load) == pytest.approx(exact)
+        assert fluid.least_blocking(limits.values(), load) == pytest.approx(exact)
 
 
 def test_the_estimate_for_large_networks_is_just_below_the_exact_bound(monkeypatch):

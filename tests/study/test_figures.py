@@ -10,7 +10,7 @@ import pytest
 from emulator import sweep
 from emulator.figures.chart import Chart, Mark, Panel, Series
 from emulator.figures.drawing import draw
-from emulator.study import sweep as sweeping
+from emulator.study.report import files
 from tests.support.studies import SMALL, rows_in
 
 pytestmark = pytest.mark.usefixtures("performed")
@@ -27,7 +27,7 @@ def charts(monkeypatch):
             found[chart.name] = chart
             return {"svg": b""}
 
-        monkeypatch.setattr(sweeping, "files_of", note)
+        monkeypatch.setattr(files, "files_of", note)
         sweep(SMALL, out="o", **{"replications": 2} | options)
         return found
 

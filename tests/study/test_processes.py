@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from emulator import load_scenario, run
-from emulator.study.running.pools import LocalPool, do_all
-from emulator.study.running.worker import Failure
+from emulator.study.workers.pools import LocalPool, do_all
+from emulator.study.workers.worker import Failure
 from tests.support.studies import rows_in
 
 ROOT = Path(__file__).parents[2]

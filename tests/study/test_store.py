@@ -8,10 +8,12 @@ from pathlib import Path
 
 import pytest
 
+import emulator
 from emulator import InputError, link_cost, sweep
+from emulator.study.folder import runs as stored
 from emulator.study.plan import points
-from emulator.study.running import fingerprint, jobs, store, user_files
-from tests.support.studies import SMALL
+from emulator.study.workers import fingerprint, jobs, packing, user_files
+from tests.support.studies import SMALL, said
 
 
 @pytest.fixture
@@ -90,27 +92,29 @@ def test_a_library_on_the_path_is_not_taken_for_the_user_s_code(tmp_path, monkey
     for folder in ("libs", "mine"):
         monkeypatch.syspath_prepend(tmp_path / folder)
     monkeypatch.setattr(user_files, "_libraries", user_files._libraries.__wrapped__)
-    assert list(user_files.companions(["big", "small"], tmp_path)) == [tmp_path / "mine/small.py"]
+    assert list(user_files.companions(["big", "small"], [tmp_path])) == [tmp_path / "mine/small.py"]
 
 
 def test_a_file_edited_during_a_study_does_not_reach_it(tmp_path):
     network = tmp_path / "net.csv"
     network.write_text("source,target\nA,B\nB,C\nC,D\n")
-    job = jobs.Packer(travels=False).pack(SMALL.replace(topology=network, engine="fast"))
+    job = packing.Packer(travels=False).pack(SMALL.replace(topology=network, engine="fast"))
     before = jobs.perform(job, jobs.run_once, 1)
     network.write_text("source,target\nA,B\n")
     assert jobs.perform(job, jobs.run_once, 1) == before
 
 
-def test_another_version_s_runs_are_kept_but_not_reused(runs, monkeypatch):
+def test_another_version_s_runs_are_kept_but_not_reused(runs, monkeypatch, recwarn):
     runs()
-    for module in (jobs, store):
+    for module in (jobs, packing, stored):
         monkeypatch.setattr(module, "model_digest", lambda: "edited")
-    with pytest.warns(UserWarning, match="another version"):
-        assert runs() == 2
-    monkeypatch.setattr(points, "__version__", "99")
+    assert runs(replications=3) == 3
+    assert "Doing 2 stored runs again, because Slotwave has changed (the source" in said(recwarn)
+    for module in (points, stored):
+        monkeypatch.setattr(module, "__version__", "99")
     assert runs() == 2
-    assert len(list(Path("out/runs").iterdir())) == 6
+    assert f"(it was {emulator.__version__}, and is 99)" in said(recwarn)
+    assert len(list(Path("out/runs").iterdir())) == 7
 
 
 def test_the_model_s_digest_follows_its_source(monkeypatch, tmp_path):

@@ -1,22 +1,74 @@
-"""Copies of a user's algorithm that share no state with it."""
+"""Copies of a user's code that share no state with it."""
 
 import contextlib
+import enum
 import functools
 import io
 import pickle
 import sys
-from collections.abc import Iterator
+import types
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 _CACHED_FUNCTION = type(functools.cache(len))
-_TRACKER = 4  # where cloudpickle puts a class's identity among the arguments that rebuild it
+
+
+class CodePickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Pickles the code of the modules that `is_own` picks, and not just its name.
+
+    Unlike a deep copy, that takes in closures, class attributes and the globals that are used.
+    """
+
+    def __init__(self, is_own: Callable[[types.ModuleType], bool]) -> None:
+        self._content = io.BytesIO()
+        super().__init__(self._content)
+        self._is_own = is_own
+        self._registrations = contextlib.ExitStack()
+
+    def pickled(self, thing: object) -> bytes:
+        with self._registrations:
+            self.dump(thing)
+        return self._content.getvalue()
+
+    def reducer_override(self, thing: Any) -> Any:
+        is_code = isinstance(thing, type | types.FunctionType | _CACHED_FUNCTION)
+        home = sys.modules.get(thing.__module__) if is_code else thing
+        if isinstance(home, types.ModuleType) and self._is_own(home):
+            self._register(home)
+        if isinstance(thing, _CACHED_FUNCTION) and (home is None or self._is_own(home)):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        recipe = super().reducer_override(thing)
+        is_class = isinstance(thing, type) and not issubclass(thing, enum.Enum)
+        if is_class and isinstance(recipe, tuple) and len(recipe) > 2:
+            # cloudpickle would fill in the class that it made last time, with what was left on it.
+            bases = vars(thing).get("__orig_bases__", thing.__bases__)
+            return (
+                _empty_class,
+                (type(thing), thing.__name__, bases, thing.__module__),
+                *recipe[2:],
+            )
+        return recipe
+
+    def _register(self, module: types.ModuleType) -> None:
+        if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+            with contextlib.suppress(ValueError):  # it cannot be imported, so it is copied anyway
+                cloudpickle.register_pickle_by_value(module)
+                self._registrations.callback(cloudpickle.unregister_pickle_by_value, module)
+
+
+def _empty_class(metaclass: type, name: str, bases: tuple[Any, ...], module: str) -> type:
+    return types.new_class(
+        name, bases, {"metaclass": metaclass}, lambda names: names.update(__module__=module)
+    )
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return functools.lru_cache(**parameters)(function)
 
 
 class Packed(NamedTuple):
-    """Unlike a deep copy, it takes in closures, class attributes and the globals that are used."""
-
     content: bytes
     shared: list[object]
 
@@ -28,38 +80,31 @@ class Packed(NamedTuple):
             return None
 
 
-def pack(algorithm: object, shared: object = None) -> Packed | None:
-    """None if it holds something that cannot be copied, such as a generator or a lock."""
-    content = io.BytesIO()
-    packer = _Packer(content, shared)
+def pack(code: object, shared: object = None) -> Packed | None:
+    """One callable, or a list of them, whose copies then share their globals as they do.
+
+    None if it holds something that cannot be copied, such as a generator or a lock.
+    """
+    callables = code if isinstance(code, list) else [code]
+    homes = {getattr(getattr(one, "func", one), "__module__", None) for one in callables}
+    packer = _Packer(lambda module: module.__name__ in homes)
+    packer.shared = [shared]
     try:
-        with _by_value(getattr(algorithm, "func", algorithm)):
-            packer.dump(algorithm)
+        return Packed(packer.pickled(code), packer.shared)
     except Exception:  # whatever the user's objects raise
         return None
-    return Packed(content.getvalue(), packer.shared)
 
 
-class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    def __init__(self, content: io.BytesIO, shared: object) -> None:
-        super().__init__(content)
-        self.shared = [shared]
+class _Packer(CodePickler):
+    shared: list[object]
 
     def persistent_id(self, thing: object) -> int | None:
-        """Caches and files being written cannot be copied, and have no say in a decision."""
+        """Caches and files being written have no say in a decision, so copies share them."""
         is_output = isinstance(thing, io.TextIOWrapper | io.BufferedWriter) and thing.writable()
         if is_output or isinstance(thing, _CACHED_FUNCTION):
             self.shared.append(thing)
             return len(self.shared) - 1
         return 0 if thing is not None and thing is self.shared[0] else None
-
-    def reducer_override(self, thing: object) -> Any:
-        # Left alone, cloudpickle would give back the same class, with its methods overwritten.
-        recipe = super().reducer_override(thing)
-        if isinstance(recipe, tuple) and recipe[0].__name__ == "_make_skeleton_class":
-            build, arguments, *rest = recipe
-            return (build, (*arguments[:_TRACKER], None, *arguments[_TRACKER + 1 :]), *rest)
-        return recipe
 
 
 class _Unpacker(pickle.Unpickler):
@@ -69,17 +114,3 @@ class _Unpacker(pickle.Unpickler):
 
     def persistent_load(self, index: int) -> object:
         return self._shared[index]
-
-
-@contextlib.contextmanager
-def _by_value(algorithm: object) -> Iterator[None]:
-    """What can be imported is otherwise packed as just its name."""
-    module = sys.modules.get(getattr(algorithm, "__module__", ""))
-    if module is None or module.__name__ in cloudpickle.list_registry_pickle_by_value():
-        yield
-        return
-    cloudpickle.register_pickle_by_value(module)
-    try:
-        yield
-    finally:
-        cloudpickle.unregister_pickle_by_value(module)

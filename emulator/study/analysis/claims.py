@@ -7,10 +7,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from emulator.metrics.intervals import student_t
+from emulator.study.analysis.findings import Sample
 from emulator.study.analysis.tables import estimate
-from emulator.study.report.wording import with_margin
-from emulator.study.running.jobs import Metrics
-from emulator.study.running.runner import Sample
+from emulator.study.workers.jobs import Metrics
 
 HOLDS, FAILS, NOISE = "holds", "does not hold", "within noise"
 READINGS = ("otga", "otga-literal", "otga-pack")
@@ -59,7 +58,7 @@ def judge(comparisons: Sequence[Comparison]) -> Verdict:
         supported += margin > error * student_t(freedom)
         refuted += -margin > error * float(stdtrit(freedom, 1 - 0.025 / len(comparisons)))
     worst = comparisons[margins.index(min(margins))]
-    evidence = f"{worst.name}: {with_margin(estimate(worst.differences), '+')}."
+    evidence = f"{worst.name}: {estimate(worst.differences).text('+')}."
     if len(comparisons) > 1:
         evidence += (
             f" Of {len(comparisons)} comparisons, {supported} support the claim and {refuted} "

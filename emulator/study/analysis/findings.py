@@ -1,68 +1,98 @@
 """What a sweep found, before it is laid out as tables and figures."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property, partial
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 from emulator.metrics.catalogue import Metric, metrics_in
-from emulator.study.plan.design import Design
+from emulator.metrics.intervals import mean_interval
 from emulator.study.plan.points import Point
-from emulator.study.running.pools import Pool, do_all
-from emulator.study.running.runner import Sample
-from emulator.study.running.worker import Failure
-from emulator.theory.fluid import Ceiling, FluidModel, least_blocking
+from emulator.study.workers.jobs import Metrics
+from emulator.text import some
+from emulator.theory.fluid import LEAST_WARMUP, LoadLimit
 
-Ceilings = dict[FluidModel, dict[float, Ceiling]]  # by the load at which each is tightest
+
+@dataclass
+class Sample:
+    """A point's outcomes, by replication."""
+
+    point: Point
+    runs: dict[int, Metrics] = field(default_factory=dict)
+    failures: dict[int, str] = field(default_factory=dict)
+    is_precise: bool | None = None  # None if no precision was asked for
+    bound: float | None = None  # the fluid bound here
+    limits: Sequence[LoadLimit] = ()  # which give it at any other load
+
+    @property
+    def attempts(self) -> int:
+        return len(self.runs) + len(self.failures)
+
+    def values(self, metric: Metric) -> list[float]:
+        return [value for value in map(metric.read, self.runs.values()) if value is not None]
+
+    def total(self, count: str) -> int:
+        return sum(run[count] for run in self.runs.values())
+
+    def meets(self, precision: float, metric: Metric) -> bool:
+        """Never while nothing has been blocked, since that says nothing of the ratio's size."""
+        values = self.values(metric)
+        interval = mean_interval(values)
+        if interval is None or not any(values):
+            return False
+        low, high = interval
+        return high - low <= precision * (high + low)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outline:
+    """What a study was asked to do, besides its points."""
+
+    title: str
+    command: str  # that reproduces it
+    version: str
+    model: str
+    is_paper: bool = False
+    cases: dict[str, str] = field(default_factory=dict)
+    against: str | None = None
+    replications: int = 1
+    precision: float | None = None
+    max_replications: int = 1
 
 
 @dataclass(frozen=True)
 class Findings:
-    design: Design
+    outline: Outline
     samples: list[Sample]
-    ceilings: Ceilings
+    notices: list[str]
+    is_finished: bool = True
+    faults: Sequence[str] = ()  # what was amiss in the folder that it was read from
 
     @cached_property
     def axes(self) -> list[str]:
-        return varied_axes(self.design, self.samples)
+        return varied_axes(self.samples)
 
     @cached_property
     def metrics(self) -> list[Metric]:
         return metrics_in([run for sample in self.samples for run in sample.runs.values()])
 
-    @cached_property
-    def bounds(self) -> dict[Point, float]:
-        """The fluid bound at each point that has one."""
-        return {
-            point: least_blocking([self.ceilings[point.fluid][load]], load)
-            for point in (sample.point for sample in self.samples)
-            if point.fluid
-            and (load := point.settings["load"]) in self.ceilings.get(point.fluid, ())
-        }
 
-
-def varied_axes(design: Design, samples: Sequence[Sample]) -> list[str]:
-    names = [axis.name for axis in design.axes]
+def varied_axes(samples: Sequence[Sample]) -> list[str]:
+    """The algorithm first and the load last."""
+    names = sorted(samples[0].point.labels, key=lambda name: name == "load")
     return [name for name in names if len({sample.point.labels[name] for sample in samples}) > 1]
 
 
-def solvable_models(points: Sequence[Point], notify: Callable[[str], None]) -> set[FluidModel]:
-    models = {point.fluid for point in points if point.fluid}
-    solvable = {model for model in models if model.is_within_reach}
-    if solvable != models:
-        notify("There is no fluid bound for a network this large.")
-    if not all(model.is_exact for model in solvable):
-        notify("For a network this large the fluid bound is estimated: true, but less tight.")
-    return solvable
-
-
-def find_ceilings(points: Sequence[Point], pool: Pool, notify: Callable[[str], None]) -> Ceilings:
-    models = solvable_models(points, notify)
-    wanted = [(p.fluid, p.settings["load"]) for p in points if p.fluid and p.fluid in models]
-    calls = {(model, load): partial(model.ceiling_at, load) for model, load in wanted}
-    ceilings: Ceilings = {}
-    for (model, load), outcome in do_all(pool, calls).items():
-        if isinstance(outcome, Failure):
-            notify(f"There is no fluid bound at {load:g} Erlang: {outcome.cause}")
-        else:
-            ceilings.setdefault(model, {})[load] = outcome
-    return ceilings
+def warmup_caveat(bounded: Iterable[Mapping[str, Any]]) -> list[str]:
+    """A notice, if any of these settings leaves the network still filling when counting starts."""
+    short = [it for it in bounded if it["warmup"] < LEAST_WARMUP * it["load"]]
+    if not short:
+        return []
+    load = max(settings["load"] for settings in short)
+    return [
+        "The fluid bound holds only in the long run. The warm-up is too short for it at "
+        f"{some([f'{load:g}' for load in sorted({it['load'] for it in short})])} Erlang, so "
+        f"blocking may fall below it; {math.ceil(LEAST_WARMUP * load):,} requests of warm-up or "
+        "more would do."
+    ]

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from emulator.formats.tables.spreadsheet import csv_bytes
 from emulator.metrics.catalogue import Kind, Metric
 from emulator.metrics.intervals import mean_interval
+from emulator.study.analysis.findings import Findings, Sample
 from emulator.study.plan.axes import in_words
 from emulator.study.plan.points import Point
-from emulator.study.running.runner import Sample
+from emulator.text import number
 
 Row = dict[str, Any]
 
@@ -27,6 +28,13 @@ class Estimate(NamedTuple):
     mean: float | None = None
     low: float | None = None
     high: float | None = None
+
+    def text(self, sign: str = "", places: int = 4) -> str:
+        """The margin is that of the longer side, since an interval is cut off at 0."""
+        mean, low, high = self
+        if mean is None or low is None or high is None:
+            return number(mean, sign, places)
+        return f"{number(mean, sign, places)} ± {number(max(high - mean, mean - low), '', places)}"
 
     def cells(self, name: str) -> Row:
         return dict(zip((name, f"{name}_low", f"{name}_high"), self, strict=True))
@@ -76,16 +84,14 @@ def heading(sample: Sample) -> Row:
     return {**sample.point.labels, "replications": len(sample.runs), "failed": len(sample.failures)}
 
 
-def summary_rows(
-    samples: Sequence[Sample], metrics: Sequence[Metric], bounds: Mapping[Point, float]
-) -> list[Row]:
+def summary_rows(samples: Sequence[Sample], metrics: Sequence[Metric]) -> list[Row]:
     rows = []
     for sample in samples:
         row = heading(sample)
         row |= {f"total_{name}": sample.total(name) for name in ("requests", "blocked")}
         for metric in metrics:
             row |= summarise(sample, metric).cells(metric.name)
-        row["fluid_bound"] = bounds.get(sample.point)
+        row["fluid_bound"] = sample.bound
         row["precision_reached"] = sample.is_precise
         rows.append(row)
     return rows
@@ -164,6 +170,30 @@ def failure_rows(samples: Sequence[Sample]) -> list[Row]:
     ]
 
 
+def detail_rows(samples: Sequence[Sample], table: str) -> list[Row]:
+    return [
+        {**sample.point.labels, "seed": sample.point.seed(replication), **row}
+        for sample in samples
+        for replication, run in sample.runs.items()
+        for row in (run.get("details") or {}).get(table, ())
+    ]
+
+
+def tables_of(findings: Findings) -> dict[str, list[Row]]:
+    samples, metrics = findings.samples, findings.metrics
+    by_size = {"blocking_probability": "blocking_by_size", "fairness_ratio": "fairness_ratio"}
+    by_distance = {"blocking_probability": "blocking_by_distance"}
+    return {
+        "results": result_rows(samples, metrics),
+        "summary": summary_rows(samples, metrics),
+        "failures": failure_rows(samples),
+        "differences": difference_rows(samples, metrics, findings.axes),
+        "by_size": profile_rows(samples, "size", by_size),
+        "by_distance": profile_rows(samples, "hops", by_distance),
+        **{table: detail_rows(samples, table) for table in ("links", "pairs", "timeline")},
+    }
+
+
 def table_bytes(rows: Sequence[Row], least_columns: Sequence[str] = ()) -> bytes:
-    columns = list(rows[0]) if rows else least_columns
-    return csv_bytes([columns, *([row[column] for column in columns] for row in rows)])
+    columns = list(dict.fromkeys(key for row in rows for key in row)) or least_columns
+    return csv_bytes([columns, *([row.get(column) for column in columns] for row in rows)])

@@ -21,6 +21,16 @@ _NOT_VARIED = {
     "log": "a sweep writes no logs",
     "params": "name one parameter, such as a",
 }
+_BUILT_IN = {key for algorithm in ALGORITHMS.values() for key in algorithm.parameters}
+_SYMBOLS = {"wavelengths": "W", "slots": "T", "epsilon": "ε"}
+_AXIS_LABELS = {  # where a setting's own label says too little
+    "otsi_range": "OTSI range (slots)",
+    "wavelengths": "Wavelengths on a fibre, W",
+    "slots": "Slots in a frame, T",
+    "shared_banks": "Shared delay lines of each length",
+    "algorithm": "",
+    "case": "",
+}
 
 Label = str | int | float | None
 
@@ -35,6 +45,7 @@ class Axis(NamedTuple):
     choices: list[Choice]
     place: str  # where it was given, for messages
     folder: Path | None  # what its file names are relative to
+    is_labelled: bool = False  # by the user, and not by its values
 
     @property
     def knobs(self) -> set[str]:
@@ -66,6 +77,25 @@ def in_words(axis: str, label: Label) -> str:
     return f"{axis.removeprefix('params.')} = {label}"
 
 
+def symbol(axis: str) -> str:
+    """An axis's short name, for legends."""
+    if axis in _SYMBOLS or axis not in SETTINGS or axis in ("algorithm", "topology", "load"):
+        return _SYMBOLS.get(axis, axis)
+    return SETTINGS[axis].label
+
+
+def axis_label(axis: str) -> str:
+    if axis in _AXIS_LABELS or axis not in SETTINGS:
+        return _AXIS_LABELS.get(axis, symbol(axis).removeprefix("params."))
+    label, unit = SETTINGS[axis].label, SETTINGS[axis].unit
+    return label[:1].upper() + label[1:] + (f" ({unit})" if unit else "")
+
+
+def parameter_column(parameter: str) -> str:
+    """A user's parameter keeps its prefix, so that it cannot pass for another column."""
+    return _canonical(parameter) if _canonical(parameter) in _BUILT_IN else f"params.{parameter}"
+
+
 def _canonical(parameter: str) -> str:
     return PARAMETER_ALIASES.get(parameter, parameter)
 
@@ -74,7 +104,12 @@ def read_axes(
     options: Mapping[str, Any], places: Mapping[str, str], folder: Path | None, base: Scenario
 ) -> Iterator[Axis]:
     for option, setting in (("algorithms", "algorithm"), ("loads", "load")):
-        if option in options:
+        if option == "algorithms" and isinstance(named := options.get(option), Mapping):
+            if not named:
+                raise InputError(places[option], "there are no values")
+            choices = [Choice(str(label), {setting: value}) for label, value in named.items()]
+            yield Axis(setting, choices, places[option], folder, is_labelled=True)
+        elif option in options:
             values = _values(options[option], places[option])
             choices = [Choice(label_for(value), {setting: value}) for value in values]
             yield Axis(setting, choices, places[option], folder)
@@ -111,14 +146,11 @@ def _varied(name: str, given: object, place: str, folder: Path | None, base: Sce
         choices = [Choice(label_for(v), {setting: None if _is_none(v) else v}) for v in values]
         return Axis(setting, choices, place, folder)
     parameter = name.removeprefix("params.")
-    known = {key for algorithm in ALGORITHMS.values() for key in algorithm.parameters}
-    if parameter == name and _canonical(name) not in known and name not in base.params:
-        cause = unknown("setting", name, [*SETTINGS, *sorted(known)])
-        raise InputError(place, f"{cause} (your own algorithm's parameter is params.{name})")
-    # A user's parameter keeps its prefix, so that it cannot pass for another column.
-    column = _canonical(parameter) if _canonical(parameter) in known else f"params.{parameter}"
+    if parameter == name and _canonical(name) not in _BUILT_IN and name not in base.params:
+        cause = unknown("setting", name, [*SETTINGS, *sorted(_BUILT_IN)])
+        raise InputError(place, f"{cause} (a parameter of your own code is params.{name})")
     choices = [Choice(label_for(value), {"params": {parameter: value}}) for value in values]
-    return Axis(column, choices, place, folder)
+    return Axis(parameter_column(parameter), choices, place, folder)
 
 
 def _is_none(value: object) -> bool:
@@ -172,5 +204,9 @@ def label_for(value: object) -> Label:
             return str(value)
         return int(number) if number.is_integer() and abs(number) < 1e15 else number
     if isinstance(value, list | tuple | dict):
-        return json.dumps(value, default=str, ensure_ascii=False, skipkeys=True)
-    return str(value)
+        return json.dumps(value, default=_name_of, ensure_ascii=False, skipkeys=True)
+    return _name_of(value)
+
+
+def _name_of(value: object) -> str:
+    return getattr(value, "__name__", None) or str(value)

@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from typing import Any
 
 from emulator.errors import InputError
@@ -12,8 +13,9 @@ from emulator.scenario.settings import Scenario
 from emulator.scenario.setup import Setup, input_files, resolve, with_files
 from emulator.study.plan.axes import Axis, Choice, Label, in_words, knob, label_for, names_in
 from emulator.study.plan.design import Design, Source
-from emulator.study.running.fingerprint import digest_of
-from emulator.study.running.jobs import Job, Packer
+from emulator.study.workers.fingerprint import digest_of
+from emulator.study.workers.jobs import Job
+from emulator.study.workers.packing import Packer
 from emulator.theory.fluid import FluidModel, fluid_model
 from emulator.version import __version__
 
@@ -29,9 +31,7 @@ class Point:
     labels: dict[str, Label]  # algorithm, load, and whatever else varies
     settings: dict[str, Any]
     identity: str
-    job: Job
-    family: object  # equal for points that run the same compiled code
-    fluid: FluidModel | None  # None for a trace
+    inputs: dict[str, str]  # the digest of each file that it reads
 
     @property
     def is_random(self) -> bool:
@@ -47,15 +47,24 @@ class Point:
         return ", ".join(in_words(*item) for item in self.labels.items() if item[1] is not None)
 
 
+@dataclass(frozen=True, eq=False)
+class PlannedPoint(Point):
+    """With what it takes to run it, which a point read from a folder lacks."""
+
+    job: Job
+    family: object  # equal for points that run the same compiled code
+    fluid: FluidModel | None  # None where the bound does not hold
+
+
 def build_points(
     source: Source, design: Design, notify: Callable[[str], None], purpose: object = None
-) -> list[Point]:
+) -> list[PlannedPoint]:
     """`purpose` keeps apart the stored results of different questions about one scenario."""
     base, packer = source.scenario, Packer(travels=design.scheduler is not None)
     notices = dict.fromkeys(_kept_by_cases(source, design))
     if base.log is not None:
         notices["A study writes no log. Use `slotwave run` with a row's seed for that."] = None
-    points: dict[tuple[Label, ...], Point] = {}
+    points: dict[tuple[Label, ...], PlannedPoint] = {}
     fluids: dict[FluidModel | None, FluidModel | None] = {}
     grid = [
         list(zip(design.axes, choices, strict=True))
@@ -76,12 +85,17 @@ def build_points(
             notices["A trace gives the same requests every time, so it runs once."] = None
         load = None if settings["load"] is None else label_for(settings["load"])
         labels: dict[str, Label] = {"algorithm": setup.routing.name, "load": load}
-        labels |= {axis.name: choice.label for axis, choice in chosen if axis.name not in labels}
+        labels |= {
+            axis.name: choice.label
+            for axis, choice in chosen
+            if axis.is_labelled or axis.name not in labels
+        }
         fluid = fluid_model(setup)
         fluid = fluids.setdefault(fluid, fluid)
         family = scenario.engine, setup.routing.algorithm.module
         identity = digest_of([purpose, _essence(setup, settings, job)])
-        _add(points, Point(labels, settings, identity, job, family, fluid))
+        inputs = {file.path: file.digest for file in job.files}
+        _add(points, PlannedPoint(labels, settings, identity, inputs, job, family, fluid))
     for notice in notices:
         notify(notice)
     return list(points.values())
@@ -128,7 +142,7 @@ def _kept_by_cases(source: Source, design: Design) -> Iterator[str]:
                 yield f"The case {case.label!r} keeps its own {name}."
 
 
-def _add(points: dict[tuple[Label, ...], Point], point: Point) -> None:
+def _add(points: dict[tuple[Label, ...], PlannedPoint], point: PlannedPoint) -> None:
     """Drop a value that was listed twice, and number algorithms that share only a name."""
     name = point.labels["algorithm"]
     for number in itertools.count(2):
@@ -139,11 +153,17 @@ def _add(points: dict[tuple[Label, ...], Point], point: Point) -> None:
 
 def _essence(setup: Setup, settings: Mapping[str, Any], job: Job) -> dict[str, Any]:
     """All that decides a result. Files count by content, so a study can move to another folder."""
-    named = {file.setting: [file.path.suffix, file.digest] for file in job.files if file.setting}
+    named = {
+        file.setting: [PurePosixPath(file.path).suffix, file.digest]
+        for file in job.files
+        if file.setting
+    }
     return {
         "versions": [KEY_VERSION, __version__, job.model],
         "settings": {**settings, **named, "seed": None},
         "network": [setup.topology.nodes, setup.topology.links],
-        "code": [settings["algorithm"], job.code],
-        "companions": [[file.path.name, file.digest] for file in job.files if not file.setting],
+        "code": [settings["algorithm"], job.objects],
+        "companions": [
+            [PurePosixPath(file.path).name, file.digest] for file in job.files if not file.setting
+        ],
     }

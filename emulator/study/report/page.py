@@ -3,55 +3,39 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from emulator.figures.chart import Chart
 from emulator.figures.page import Picture, filled
-from emulator.study.analysis.claims import Ruling
+from emulator.study.analysis.claims import rule_on_claims
 from emulator.study.analysis.findings import Findings
-from emulator.study.report.wording import footnotes, summary_table
-from emulator.study.running.fingerprint import model_digest
-from emulator.version import __version__
+from emulator.study.report.paper import introduction
+from emulator.study.report.wording import footnotes, reading_notices, summary_table
 
 _LONGEST_VALUE = 400
 
 
-class Cover(NamedTuple):
-    """What the page says besides the results."""
-
-    title: str
-    command: str  # that reproduces it
-    introduction: Sequence[str] = ()
-
-
-def title_of(scenario_file: Path | None) -> str:
-    return f"Slotwave study: {scenario_file.stem}" if scenario_file else "Slotwave study"
-
-
 def report_page(
-    findings: Findings,
-    cover: Cover,
-    figures: Sequence[tuple[Chart, bytes]],
-    rulings: Sequence[Ruling],
-    notices: Sequence[str],
+    findings: Findings, figures: Sequence[tuple[Chart, bytes]], notices: Sequence[str]
 ) -> bytes:
-    samples = findings.samples
+    outline, samples = findings.outline, findings.samples
     points = [sample.point for sample in samples]
+    settings = next((s.point.settings for s in samples if s.runs), points[0].settings)
     page = filled(
         Path(__file__).with_name("report.html.jinja"),
-        title=cover.title,
-        cover=cover,
-        version=__version__,
-        model=model_digest(),
+        title=outline.title,
+        outline=outline,
+        introduction=introduction(settings) if outline.is_paper else (),
         points=len(points),
         runs=sum(len(sample.runs) for sample in samples),
-        notices=notices,
+        notices=findings.notices,
+        faults=[*reading_notices(findings), *notices],
         failures=[
             (str(sample.point), sample.point.seed(replication), cause)
             for sample in samples
             for replication, cause in sample.failures.items()
         ],
-        rulings=rulings,
+        rulings=rule_on_claims(samples) if outline.is_paper else (),
         figures=[
             Picture(chart.y_label, chart.caption, svg, len(chart.panels) > 1)
             for chart, svg in figures
@@ -59,7 +43,7 @@ def report_page(
         table=summary_table(findings, in_full=True),
         footnotes=footnotes(samples),
         settings=_settings(findings),
-        inputs={file.path.name: file.digest for point in points for file in point.job.files},
+        inputs={Path(name).name: it for point in points for name, it in point.inputs.items()},
     )
     return page.encode()
 
@@ -70,16 +54,14 @@ def _settings(findings: Findings) -> dict[str, list[str]]:
     for sample in findings.samples:
         settings = dict(sample.point.settings)
         settings |= {f"params.{key}": value for key, value in settings.pop("params").items()}
-        settings["seed"] = _seeds(sample.point.seed(0), len(sample.runs) + len(sample.failures))
+        settings["seed"] = _seeds(sample.point.seed(0), max(1, sample.attempts))
         for name, value in settings.items():
-            values.setdefault(name, {})[_text(value)] = None
-    design = findings.design
+            values.setdefault(name, {})[setting_text(value)] = None
+    outline = findings.outline
     shown = {name: list(texts) for name, texts in values.items() if list(texts) != ["none"]}
-    for axis in design.axes:
-        if axis.name == "case":
-            shown |= {f"case {label}": [_text(settings)] for label, settings in axis.choices}
-    if design.precision:
-        shown["precision"] = [f"{design.precision:g}, in at most {design.max_replications} runs"]
+    shown |= {f"case {label}": [text] for label, text in outline.cases.items()}
+    if outline.precision:
+        shown["precision"] = [f"{outline.precision:g}, in at most {outline.max_replications} runs"]
     return shown
 
 
@@ -87,7 +69,7 @@ def _seeds(first: int | None, count: int) -> object:
     return first if first is None or count == 1 else f"{first} to {first + count - 1}"
 
 
-def _text(value: Any) -> str:
+def setting_text(value: Any) -> str:
     if value is None or (isinstance(value, Mapping) and not value):
         return "none"
     text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

@@ -4,33 +4,23 @@ from collections.abc import Sequence
 
 from emulator.figures.page import TextTable
 from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, UTILIZATION, MeasureMean
-from emulator.study.analysis.findings import Findings
+from emulator.study.analysis.findings import Findings, Sample
 from emulator.study.analysis.tables import (
-    Estimate,
     baseline_name,
     baselines,
     difference,
     summarise,
 )
 from emulator.study.plan.axes import in_words
-from emulator.study.running.runner import Sample
-from emulator.text import number
-
-
-def with_margin(found: Estimate, sign: str = "", places: int = 4) -> str:
-    """The margin is that of the longer side, since an interval is cut off at 0."""
-    mean, low, high = found
-    if mean is None or low is None or high is None:
-        return number(mean, sign, places)
-    return f"{number(mean, sign, places)} ± {number(max(high - mean, mean - low), '', places)}"
+from emulator.text import counted, number
 
 
 def blocking_text(sample: Sample) -> str:
     if not sample.runs:
-        return "failed"
+        return "failed" if sample.failures else "not run"
     if not sample.total("blocked"):
         return f"none in {sample.total('requests'):,}"
-    return with_margin(summarise(sample, BANDWIDTH_BLOCKING))
+    return summarise(sample, BANDWIDTH_BLOCKING).text()
 
 
 def label_cells(sample: Sample, axes: Sequence[str]) -> list[str]:
@@ -43,18 +33,18 @@ def summary_table(findings: Findings, in_full: bool) -> TextTable:
     samples = findings.samples
     constant = {} if in_full else shared_labels(samples)
     axes = [axis for axis in samples[0].point.labels if axis not in constant]
-    compared, bounds = baselines(samples, findings.axes), findings.bounds
+    compared = baselines(samples, findings.axes)
     columns = {"bandwidth blocking": [blocking_text(sample) for sample in samples]}
     if compared:
         name = baseline_name(next(iter(compared.values())), findings.axes)
         columns[f"minus {name}" if in_full or len(name) < 15 else "minus the first"] = [
-            with_margin(difference(s, compared[s.point], BANDWIDTH_BLOCKING), "+")
+            difference(s, compared[s.point], BANDWIDTH_BLOCKING).text("+")
             if s.point in compared
             else ""
             for s in samples
         ]
     if in_full:
-        columns["fluid bound"] = [number(bounds.get(sample.point)) for sample in samples]
+        columns["fluid bound"] = [number(sample.bound) for sample in samples]
     else:
         columns["utilization"] = [number(summarise(s, UTILIZATION).mean) for s in samples]
     for metric in findings.metrics:
@@ -62,7 +52,7 @@ def summary_table(findings: Findings, in_full: bool) -> TextTable:
         if is_shown and (in_full or not metric.always) and any(s.values(metric) for s in samples):
             name = metric.label if isinstance(metric, MeasureMean) else metric.axis_label.lower()
             columns[name if name not in columns else metric.name] = [
-                with_margin(summarise(s, metric), places=metric.places) for s in samples
+                summarise(s, metric).text(places=metric.places) for s in samples
             ]
     rows = [
         [*label_cells(sample, axes), *cells]
@@ -78,6 +68,13 @@ def shared_labels(samples: Sequence[Sample]) -> dict[str, str]:
         for axis, label in samples[0].point.labels.items()
         if all(sample.point.labels[axis] == label for sample in samples)
     }
+
+
+def reading_notices(findings: Findings) -> list[str]:
+    """What is lacking in a study that was read from its folder."""
+    done = counted(sum(len(sample.runs) for sample in findings.samples), "run")
+    unfinished = f"This study is not finished: it has {done} so far, and no fluid bound."
+    return [unfinished] * (not findings.is_finished) + list(findings.faults)
 
 
 def footnotes(samples: Sequence[Sample]) -> list[str]:

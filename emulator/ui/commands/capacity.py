@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from emulator.ui.console import print_json
 from emulator.ui.flags import add_scenario_flags
-from emulator.ui.study_flags import add_study_flags, given_study
+from emulator.ui.study_flags import add_study_flags, command_line, given_study
 
 if TYPE_CHECKING:
     from emulator.figures.page import TextTable
@@ -37,7 +37,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     source, design = given_study(arguments)
     with StudyProgress(arguments.quiet, design.out, "searches") as progress:
-        found = find_capacities(source, design, progress)
+        found = find_capacities(source, design, command_line(arguments), progress)
     if arguments.json:
         print_json({"format_version": 1, "target": design.target, "capacities": found.rows})
     else:
@@ -50,7 +50,7 @@ def execute(arguments: argparse.Namespace) -> int:
 def _table(found: "Capacities") -> "TextTable":
     from emulator.figures.page import TextTable
     from emulator.study.analysis.tables import estimate_in
-    from emulator.study.report.wording import label_cells, with_margin
+    from emulator.study.report.wording import label_cells
     from emulator.text import number
 
     axes = list(found.samples[0].point.labels)
@@ -60,8 +60,8 @@ def _table(found: "Capacities") -> "TextTable":
     rows = [
         [
             *label_cells(sample, axes),
-            with_margin(estimate_in(row, "load"), "", places) if sample.runs else "failed",
-            *[with_margin(estimate_in(row, "gain"), "+", places) if row["baseline"] else ""]
+            estimate_in(row, "load").text("", places) if sample.runs else "failed",
+            *[estimate_in(row, "gain").text("+", places) if row["baseline"] else ""]
             * bool(baseline),
             number(row["fluid_bound"], "", places),
         ]

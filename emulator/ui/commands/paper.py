@@ -25,8 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from emulator.study.paper import paper_presentation
-    from emulator.study.running.store import REPORT
+    from emulator.study.folder.outputs import REPORT
     from emulator.study.sweep import run_sweep
     from emulator.text import printable
     from emulator.ui.study_view import StudyProgress, report_failures
@@ -35,9 +34,8 @@ def execute(arguments: argparse.Namespace) -> int:
         setattr(arguments, name, getattr(arguments, name) or value)
     source, design = given_study(arguments)
     design = with_folder(source, design)
-    shown = paper_presentation(source.scenario, command_line(arguments))
     with StudyProgress(arguments.quiet, design.out) as progress:
-        findings = run_sweep(source, design, shown, progress)
+        findings = run_sweep(source, design, command_line(arguments), progress, is_paper=True)
     _print_blocking(findings)
     _print_verdicts(findings)
     print()
@@ -49,7 +47,7 @@ def _print_blocking(findings: "Findings") -> None:
     from emulator.figures.page import TextTable
     from emulator.metrics.catalogue import BANDWIDTH_BLOCKING
     from emulator.study.analysis.tables import summarise
-    from emulator.study.paper import NOT_FROM_THE_PAPER
+    from emulator.study.report.paper import NOT_FROM_THE_PAPER
     from emulator.text import number
     from emulator.ui.study_view import print_table
 
@@ -59,7 +57,7 @@ def _print_blocking(findings: "Findings") -> None:
         name, load = map(str, sample.point.labels.values())
         name += " *" * (name in NOT_FROM_THE_PAPER)
         rows.setdefault(name, {})[load] = number(summarise(sample, BANDWIDTH_BLOCKING).mean)
-        bounds[load] = number(findings.bounds.get(sample.point))
+        bounds[load] = number(sample.bound)
     rows["fluid bound"] = bounds
     print("Bandwidth blocking ratio\n")
     print_table(

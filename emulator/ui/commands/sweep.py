@@ -19,21 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from emulator.study.report.page import Cover, title_of
-    from emulator.study.report.wording import footnotes, shared_labels, summary_table
-    from emulator.study.running.store import REPORT
-    from emulator.study.sweep import Presentation, run_sweep
-    from emulator.text import printable
-    from emulator.ui.study_view import StudyProgress, print_table, print_text, report_failures
+    from emulator.study.sweep import run_sweep
+    from emulator.ui.study_view import StudyProgress, print_findings, report_failures
 
     source, design = given_study(arguments)
     design = with_folder(source, design)
-    shown = Presentation(Cover(title_of(source.path), command_line(arguments)))
     with StudyProgress(arguments.quiet, design.out) as progress:
-        findings = run_sweep(source, design, shown, progress)
-    if shared := shared_labels(findings.samples):
-        print(printable(", ".join(shared.values())), end="\n\n")
-    print_table(summary_table(findings, in_full=False))
-    print_text("\n".join(["", *footnotes(findings.samples)]))
-    print(printable(f"Report: {design.out and design.out / REPORT}"))
+        findings = run_sweep(source, design, command_line(arguments), progress)
+    print_findings(findings, design.out)
     return report_failures(findings.samples)

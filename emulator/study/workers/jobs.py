@@ -7,6 +7,7 @@ import json
 import os
 import pickle
 import random
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -15,30 +16,31 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import cloudpickle
 import numpy as np
 
 from emulator.compiled.jit import on_first_compilation
 from emulator.engine.driver import build_engine
 from emulator.errors import InputError, SlotwaveError
-from emulator.formats.text.files import opened
 from emulator.metrics.catalogue import mean_of
-from emulator.scenario.settings import Scenario
-from emulator.scenario.setup import input_files, resolve, with_files
-from emulator.study.running.fingerprint import LiveCode, file_digest, model_digest
-from emulator.study.running.user_files import companions, forget_users_modules, words_in
-from emulator.study.running.worker import announce_compiling
+from emulator.scenario.setup import resolve, with_files
+from emulator.study.workers.fingerprint import file_digest, model_digest
+from emulator.study.workers.user_files import is_users
+from emulator.study.workers.worker import announce_compiling
 
-_MOST_BYTES_HELD = 16 * 2**20
+PYTHON = "{}.{}".format(*sys.version_info)
 
 Metrics = dict[str, Any]  # as JSON holds them
 Task = Callable[[Callable[..., Metrics]], Metrics]
 """One replication. It is given a function that does a run, with any settings that it passes."""
 
 
+# Paths are absolute, and text with forward slashes: a Path made on Windows cannot be unpickled
+# on Linux, nor the other way round.
+
+
 class InputFile(NamedTuple):
     setting: str | None  # None for a file that the user's code imports or reads
-    path: Path  # absolute
+    path: str
     digest: str
     data: bytes | None  # None for a large one, until it has to travel
 
@@ -47,71 +49,12 @@ class InputFile(NamedTuple):
 class Job:
     scenario: bytes
     files: tuple[InputFile, ...]
-    code: str | None  # the digest of an algorithm that was given as an object
-    imports: tuple[Path, ...]  # where the user's modules are
-    folder: Path  # the working one
+    objects: dict[str, str]  # the digest of each setting that holds code or other objects
+    imports: tuple[str, ...]  # where the user's modules are
+    folder: str  # the working one
     model: str
+    python: str
     travels: bool = False  # to a machine that may not have the files
-
-
-class Packer:
-    """Reads each file once, so that all the points of a study see the same contents."""
-
-    def __init__(self, travels: bool) -> None:
-        self._travels = travels
-        self._contents: dict[Path, tuple[str, bytes | None]] = {}
-
-    def pack(self, scenario: Scenario) -> Job:
-        named = {key: _absolute(path) for key, path in input_files(scenario).items()}
-        live, beside = None, {}
-        # A parameter may name a file, as of trained weights.
-        words = [str(value) for value in scenario.params.values() if isinstance(value, str | Path)]
-        if "algorithm" in named:
-            # Python imports from beside the real file, not from beside a link to it.
-            script = named["algorithm"].resolve()
-            beside = companions([*words_in(script), *words], script.parent)
-        elif not isinstance(scenario.algorithm, str):
-            live = LiveCode(scenario.algorithm)
-            beside = live.files | companions(words, Path.cwd())
-        files = [self._file(key, path) for key, path in named.items()]
-        files += [self._file(None, path) for path in sorted(beside)]
-        return Job(
-            scenario=_pickled(scenario, live),
-            files=tuple(files),
-            code=live.digest if live else None,
-            imports=tuple(sorted(set(filter(None, beside.values())))),
-            folder=Path.cwd(),
-            model=model_digest(),
-            travels=self._travels,
-        )
-
-    def _file(self, setting: str | None, path: Path) -> InputFile:
-        if path not in self._contents:
-            digest, data = file_digest(path), None
-            if self._travels or path.stat().st_size <= _MOST_BYTES_HELD:
-                with opened(path) as file:
-                    data = file.read()
-            self._contents[path] = digest, data
-        return InputFile(setting, path, *self._contents[path])
-
-
-def _absolute(path: Path) -> Path:
-    return path.parent.resolve() / path.name
-
-
-def _pickled(scenario: Scenario, live: LiveCode | None) -> bytes:
-    with contextlib.ExitStack() as stack:
-        # By value, because the worker may be unable to import the user's modules.
-        for module in live.modules if live else ():
-            if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
-                with contextlib.suppress(ValueError):
-                    cloudpickle.register_pickle_by_value(module)
-                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        try:
-            return bytes(cloudpickle.dumps(scenario))
-        except Exception as error:
-            cause = f"cannot be sent to a worker ({error}); name it as file.py:name instead"
-            raise InputError("algorithm" if live else "scenario", cause) from None
 
 
 def run_once(run: Callable[..., Metrics]) -> Metrics:
@@ -122,6 +65,13 @@ def perform(job: Job, task: Task, seed: int) -> Metrics:
     """Do a task in this worker, on files that are just as they were when the job was packed."""
     if job.model != model_digest():
         raise SlotwaveError("the worker's Slotwave differs from the one that started the study")
+    if job.objects and job.python != PYTHON:
+        raise SlotwaveError(f"the worker has Python {PYTHON}, and your code needs {job.python}")
+    # Its random streams may change from one version to the next.
+    return _on_intact_files(job, task, seed) | {"numpy": np.__version__}
+
+
+def _on_intact_files(job: Job, task: Task, seed: int) -> Metrics:
     if not job.travels and _is_intact(job, None):
         try:
             outcome = task(partial(_run, job, None, seed=seed))
@@ -144,9 +94,9 @@ def perform(job: Job, task: Task, seed: int) -> Metrics:
             raise SlotwaveError(str(error).replace(str(mirror), "")) from None
 
 
-def _within(mirror: Path | None, path: Path) -> Path:
+def _within(mirror: Path | None, path: str) -> Path:
     """Copies keep their places relative to each other, so that the user's code finds them."""
-    return mirror.joinpath(*path.parts[1:]) if mirror else path
+    return mirror / re.sub(r"^(\w):", r"\1", path).lstrip("/") if mirror else Path(path)
 
 
 def _is_intact(job: Job, mirror: Path | None) -> bool:
@@ -178,8 +128,6 @@ def _fresh_start(job: Job, mirror: Path | None, seed: int) -> Iterator[None]:
     """Keep whatever one run leaves in the user's code from reaching the next."""
     random.seed(seed)
     np.random.seed(seed % 2**32)
-    # cloudpickle would hand back the last run's classes, with whatever it left on them.
-    getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", {}).clear()
     usual_path, loaded = list(sys.path), set(sys.modules)
     sys.path[:0] = [os.fspath(_within(mirror, folder)) for folder in job.imports]
     importlib.invalidate_caches()
@@ -187,5 +135,5 @@ def _fresh_start(job: Job, mirror: Path | None, seed: int) -> Iterator[None]:
         yield
     finally:
         sys.path[:] = usual_path
-        if job.code or any(file.setting == "algorithm" for file in job.files):
-            forget_users_modules(sys.modules.keys() - loaded)
+        for name in [name for name in sys.modules.keys() - loaded if is_users(sys.modules[name])]:
+            del sys.modules[name]

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 
 from emulator.errors import SlotwaveError
-from emulator.study.running.jobs import Metrics
+from emulator.study.workers.jobs import Metrics
 
 _TOLERANCE = 0.002  # relative; seeds differ by more than this
 _LEAST_LOAD = 1e-6

@@ -12,8 +12,8 @@ import threading
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Protocol, TypeVar
 
-from emulator.study.running.user_files import PACKAGE
-from emulator.study.running.worker import Call, Compiling, Failure
+from emulator.study.workers.user_files import PACKAGE
+from emulator.study.workers.worker import Call, Compiling, Failure
 
 ATTEMPTS = 3
 _TICK_SECONDS = 0.2
@@ -112,7 +112,7 @@ class _Worker:
     def __init__(self) -> None:
         self._scratch = tempfile.mkdtemp(prefix="slotwave-")
         paths = [os.path.realpath(path) for path in (*sys.path, str(PACKAGE.parent))]
-        program = "from emulator.study.running.worker import main; main()"
+        program = "from emulator.study.workers.worker import main; main()"
         self.process = subprocess.Popen(
             [sys.executable, "-Pc", program, self._scratch],
             stdin=subprocess.PIPE,

@@ -1,0 +1,108 @@
+"""Opens a study's folder, to add to it or to read it."""
+
+import contextlib
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import filelock
+
+from emulator.errors import InputError
+from emulator.study.analysis.findings import Findings
+from emulator.study.folder.manifest import (
+    MANIFEST,
+    findings_in,
+    is_continued_by,
+    read_manifest,
+    write_manifest,
+)
+from emulator.study.folder.outputs import (
+    CAPACITY,
+    EARLIER,
+    LEDGER,
+    PRIVATE,
+    Outputs,
+    writing,
+)
+from emulator.study.folder.records import read_record
+from emulator.study.folder.runs import RUNS, StoredRuns
+from emulator.study.folder.unlisted import command_in, unlisted_findings
+
+_DRAFTS = f".{'[0-9a-f]' * 16}.part"
+
+
+class Store(NamedTuple):
+    folder: Path
+    runs: StoredRuns
+    outputs: Outputs
+
+    def begin(self, planned: Findings, has_figures: bool) -> None:
+        """Make this the folder's sweep, and keep the outputs of any that it does not continue."""
+        old, names = read_manifest(self.folder), self.outputs.of_sweep
+        loses_figures = not has_figures and any(name.startswith("figures/") for name in names)
+        is_restyled = len({self.outputs.command_of(name) for name in names}) > 1
+        if loses_figures or is_restyled or not (old and is_continued_by(old, planned)):
+            command = old["outline"]["command"] if old else command_in(self.folder)
+            if names or (old and any((self.folder / RUNS).iterdir())):
+                what = f"{self.folder} held a different study. Its outputs are"
+                self.outputs.keep(names + [MANIFEST] * bool(old), what, command)
+        write_manifest(self.folder, planned)
+
+
+@contextlib.contextmanager
+def open_store(folder: Path, notify: Callable[[str], None]) -> Iterator[Store]:
+    with locked(folder, notify):
+        outputs = Outputs(folder, notify)
+        with writing(folder):
+            (folder / RUNS).mkdir(exist_ok=True)
+        yield Store(folder, StoredRuns(folder), outputs)
+
+
+@contextlib.contextmanager
+def locked(folder: Path, notify: Callable[[str], None]) -> Iterator[None]:
+    """Wait for any other study in the folder. The system frees the lock if its holder is killed."""
+    lock = filelock.FileLock(folder / PRIVATE / "lock")
+    with writing(folder):
+        if folder.exists() and not folder.is_dir():
+            raise InputError(str(folder), "this is a file, and a study needs a folder")
+        (folder / PRIVATE).mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(blocking=False)
+        except filelock.Timeout:
+            notify(f"Another study is using {folder}. Waiting for it to finish.")
+            lock.acquire()
+    try:
+        with writing(folder):
+            for draft in itertools.chain(
+                *(folder.glob(f"{at}/{_DRAFTS}") for at in (RUNS, PRIVATE))
+            ):
+                draft.unlink()
+        yield
+    finally:
+        lock.release()
+
+
+def read_study(folder: Path) -> Findings:
+    """Changes nothing, and takes no lock: a sweep that is still going opens as far as it has got."""
+    if not folder.is_dir():
+        cause = "this is a file, and a study is a folder" if folder.exists() else "no such folder"
+        raise InputError(str(folder), cause)
+    read_record(folder / LEDGER)  # refuses a newer format
+    real = folder.resolve()
+    home = real.parents[1] if real.parent.name == EARLIER and not (real / RUNS).is_dir() else folder
+    manifest = read_manifest(folder)
+    found = findings_in(manifest, StoredRuns(home)) if manifest else unlisted_findings(folder, home)
+    if found is None and (folder / CAPACITY).exists():
+        raise InputError(str(folder), f"this has no sweep, only the searches in {CAPACITY}")
+    if found is None and not (folder / PRIVATE).is_dir():
+        raise InputError(str(folder), "this is not a study's folder, such as `sweep --out` writes")
+    if found is None or not any(sample.attempts for sample in found.samples):
+        if found and found.faults:
+            raise InputError(str(folder), f"none of its runs can be read. {found.faults[0]}")
+        raise InputError(str(folder), "this study has no finished run of a sweep yet")
+    if not manifest and (folder / MANIFEST).exists():
+        fault = f"{folder / MANIFEST} is damaged, so the study is pieced together from its runs."
+        return dataclasses.replace(found, faults=[fault, *found.faults])
+    return found

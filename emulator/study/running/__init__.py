@@ -1,1 +1,0 @@
-"""Does a study's runs, on workers or a cluster, and stores them."""

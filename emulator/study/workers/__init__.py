@@ -1,0 +1,1 @@
+"""Does runs in other processes and on other machines, and says what each depends on."""
