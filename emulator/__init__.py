@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from emulator.routing.user.view import Arrival, NetworkView, Route
     from emulator.scenario.files import load_scenario
     from emulator.scenario.settings import Scenario
-    from emulator.study.api import Study, capacity, sweep
+    from emulator.study.api import Study, capacity, load_study, sweep
     from emulator.traffic.record import Record
     from emulator.traffic.request import Pin, Request
 
@@ -51,6 +51,7 @@ _HOMES = {
     "run": "api",
     "Study": "study.api",
     "capacity": "study.api",
+    "load_study": "study.api",
     "sweep": "study.api",
 }
 
@@ -78,6 +79,7 @@ __all__ = [
     "capacity",
     "link_cost",
     "load_scenario",
+    "load_study",
     "path_score",
     "run",
     "sweep",

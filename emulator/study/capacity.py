@@ -82,13 +82,16 @@ def _publish(outputs: Outputs, table: bytes, command: str) -> None:
 
 
 def _check(points: list[PlannedPoint], source: Source, design: Design, watcher: Watcher) -> None:
-    if not all(point.is_random for point in points):
-        raise InputError(source.origins.get("trace", "trace"), "a trace has no load to vary")
-    requests = min(point.settings["requests"] for point in points)
+    for point in points:
+        if point.no_load:
+            setting = "trace" if point.settings["load"] is None else "requests"
+            raise InputError(source.origins.get(setting, setting), point.no_load)
+    requests = min(point.requests for point in points)
     advice = f"{math.ceil(_ENOUGH_BLOCKS / design.target):,} requests or more would do"
     shortage = f"{requests:,} requests see too few blocks at a target of {design.target:g}"
     if requests * design.target < _LEAST_BLOCKS:
-        place = source.origins.get("requests") or design.places.get("target", "requests")
+        length = "requests" if source.scenario.duration is None else "duration"
+        place = source.origins.get(length) or design.places.get("target", length)
         raise InputError(place, f"{shortage}; {advice}")
     if requests * design.target < _ENOUGH_BLOCKS:
         watcher.notify(f"{shortage} for a close estimate; {advice}.")

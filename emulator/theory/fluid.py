@@ -80,9 +80,13 @@ class FluidModel:
 
 
 def fluid_model(setup: "Setup") -> FluidModel | None:
-    """None for a trace, which has no steady state."""
+    """None unless the generated traffic is all there is, is steady, and holds to its end.
+
+    A connection that a failure drops makes room for others, so blocking could fall below the
+    bound. Hardware only ever forbids routes, so the bound holds whatever the nodes have.
+    """
     traffic, scenario = setup.workload.generated, setup.scenario
-    if traffic is None:
+    if traffic is None or traffic.profile or setup.processes or setup.has_failures:
         return None
     lit = scenario.wavelengths
     sizes = _shares(traffic.sizes.values())

@@ -26,6 +26,7 @@ COMMANDS = {
     "debug": "step through a run, node by node, forwards and backwards",
     "inspect": "print a node's slot map, and why a request got its route",
     "sweep": "run a study over algorithms, loads and other settings, and write its report",
+    "report": "open a study's folder, and draw its figures and report again",
     "paper": "redraw the paper's figures and test its claims",
     "capacity": "find the load that each algorithm carries at a target blocking ratio",
     "topology": "say what was read from a topology, or list the bundled ones",

@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from emulator.progress import compiling_notice
 from emulator.ui.console import say
 
 INTERRUPTED = 130
@@ -70,17 +71,6 @@ def deferred_interrupt() -> Iterator[threading.Event]:
             yield asked
         finally:
             second.cancel()
-
-
-def compiling_notice() -> str:
-    from emulator.compiled.cache import can_keep
-
-    if can_keep():
-        return "Compiling for this machine. It takes up to 20 s, and is kept for later runs."
-    return (
-        "Compiling for this machine. It takes up to 20 s on every run, for want of a folder to "
-        "keep it in; name one in NUMBA_CACHE_DIR."
-    )
 
 
 @contextlib.contextmanager

@@ -49,8 +49,9 @@ class StudyProgress(Watcher):
 
 
 def print_findings(findings: Findings, folder: Path | None) -> None:
-    if shared := shared_labels(findings.samples):
-        print(printable(", ".join(shared.values())), end="\n\n")
+    labels, shared = findings.samples[0].point.labels, shared_labels(findings.samples)
+    if words := [text for axis, text in shared.items() if labels[axis] is not None]:
+        print(printable(", ".join(words)), end="\n\n")
     print_table(summary_table(findings, in_full=False))
     print_text("\n".join(["", *footnotes(findings.samples)]))
     print(printable(f"Report: {folder and folder / REPORT}"))

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from emulator.study import sweep as sweeping
 from emulator.study.analysis.claims import FAILS, HOLDS, NOISE, Comparison, judge
+from emulator.study.report import files
 from tests.support.studies import rows_in
 
 ABOVE, BELOW, ASTRIDE = [1.0, 1.1, 0.9], [-1.0, -1.1, -0.9], [-1.0, 1.1, 0.9]
@@ -37,7 +37,7 @@ def test_a_claim_of_likeness_needs_the_whole_interval_inside(limit, word):
 
 def test_the_paper_s_study(slotwave, performed, monkeypatch):
     charts = []
-    monkeypatch.setattr(sweeping, "files_of", lambda chart: charts.append(chart) or {"svg": b""})
+    monkeypatch.setattr(files, "files_of", lambda chart: charts.append(chart) or {"svg": b""})
     done = slotwave("paper", "--quick", "--requests", 4000, "--out", "o")
     assert done.status == 0, done.err
     assert "Note" not in done.err
@@ -46,7 +46,14 @@ def test_the_paper_s_study(slotwave, performed, monkeypatch):
     ]
     assert charts[3].y_label == "Fairness ratio at 400 Erlang"
     names = [series.name for series in charts[0].panels[0].series]
-    assert names[:6] == ["asp", "wsp", "swp", "otga", "otga-literal", "otga-pack"]
+    assert names[:6] == [
+        "ASP",
+        "WSP",
+        "SWP",
+        "OTGA",
+        "OTGA, literal reading",
+        "OTGA, packing reading",
+    ]
     assert names[6:] == ["shadow (not from the paper)"]
     assert len(rows_in("o/results.csv")) == 7 * 8 * 3
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from emulator.compiled import cache
-from emulator.ui.interrupts import compiling_notice
+from emulator.progress import compiling_notice
 
 COMMAND = [sys.executable, "-m", "emulator"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}

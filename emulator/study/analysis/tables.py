@@ -171,11 +171,13 @@ def failure_rows(samples: Sequence[Sample]) -> list[Row]:
 
 
 def detail_rows(samples: Sequence[Sample], table: str) -> list[Row]:
+    """A varied setting that has the name of a column, as `slots` has, gets a prefix."""
     return [
-        {**sample.point.labels, "seed": sample.point.seed(replication), **row}
+        {f"scenario.{k}" if k in row else k: label for k, label in sample.point.labels.items()}
+        | {"seed": sample.point.seed(replication), **row}
         for sample in samples
         for replication, run in sample.runs.items()
-        for row in (run.get("details") or {}).get(table, ())
+        for row in run.get(table) or ()
     ]
 
 

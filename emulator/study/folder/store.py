@@ -85,7 +85,7 @@ def locked(folder: Path, notify: Callable[[str], None]) -> Iterator[None]:
 
 
 def read_study(folder: Path) -> Findings:
-    """Changes nothing, and takes no lock: a sweep that is still going opens as far as it has got."""
+    """Changes nothing and takes no lock, so a sweep opens even while it runs."""
     if not folder.is_dir():
         cause = "this is a file, and a study is a folder" if folder.exists() else "no such folder"
         raise InputError(str(folder), cause)

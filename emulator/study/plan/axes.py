@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from emulator.errors import InputError, unknown
 from emulator.routing.catalogue import ALGORITHMS
 from emulator.scenario.params import PARAMETER_ALIASES
+from emulator.scenario.processes import Processes
 from emulator.scenario.settings import SETTINGS, Scenario
 
 MAX_POINTS = 10_000
@@ -73,7 +74,7 @@ def in_words(axis: str, label: Label) -> str:
     if axis in ("algorithm", "case", "topology"):
         return str(label)
     if axis == "load":
-        return "trace" if label is None else f"{label} Erlang"
+        return "no set load" if label is None else f"{label} Erlang"
     return f"{axis.removeprefix('params.')} = {label}"
 
 
@@ -143,18 +144,24 @@ def _varied(name: str, given: object, place: str, folder: Path | None, base: Sce
     if setting in _NOT_VARIED:
         raise InputError(place, f"{setting} is not varied this way: {_NOT_VARIED[setting]}")
     if setting in SETTINGS:
-        choices = [Choice(label_for(v), {setting: None if _is_none(v) else v}) for v in values]
+        choices = [Choice(label_for(v), {setting: _value_of(setting, v)}) for v in values]
         return Axis(setting, choices, place, folder)
     parameter = name.removeprefix("params.")
     if parameter == name and _canonical(name) not in _BUILT_IN and name not in base.params:
-        cause = unknown("setting", name, [*SETTINGS, *sorted(_BUILT_IN)])
-        raise InputError(place, f"{cause} (a parameter of your own code is params.{name})")
+        own = [key for parameters in Processes(base).parameters for key in parameters]
+        if name not in own:
+            cause = unknown("setting", name, [*SETTINGS, *sorted(_BUILT_IN), *own])
+            raise InputError(place, f"{cause} (a parameter of your own code is params.{name})")
     choices = [Choice(label_for(value), {"params": {parameter: value}}) for value in values]
     return Axis(parameter_column(parameter), choices, place, folder)
 
 
-def _is_none(value: object) -> bool:
-    return isinstance(value, str) and value == "none"
+def _value_of(setting: str, given: object) -> object:
+    """The word "none" unsets a setting, unless it is one of its values, as of `recovery`."""
+    if not (isinstance(given, str) and given == "none"):
+        return given
+    default = SETTINGS[setting].default
+    return default if default in ("none", (), {}) else None
 
 
 def as_table(given: object, place: str) -> dict[Any, Any]:

@@ -9,6 +9,9 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.scenario.files import located
+from emulator.scenario.params import own_params
+from emulator.scenario.processes import listed_processes
+from emulator.scenario.scripts import split_file_and_name
 from emulator.scenario.settings import Scenario
 from emulator.scenario.setup import Setup, input_files, resolve, with_files
 from emulator.study.plan.axes import Axis, Choice, Label, in_words, knob, label_for, names_in
@@ -54,6 +57,8 @@ class PlannedPoint(Point):
     job: Job
     family: object  # equal for points that run the same compiled code
     fluid: FluidModel | None  # None where the bound does not hold
+    requests: int  # counted in its first run, besides those of its scripts
+    no_load: str | None  # why its load has no effect, if it has none
 
 
 def build_points(
@@ -74,16 +79,19 @@ def build_points(
     for chosen, (scenario, origins) in zip(grid, drafts, strict=True):
         with located(origins):
             setup = resolve(scenario)
-            if "engine" not in origins and not setup.obstacle_to_fast_engine():
+            # An algorithm in Python takes most of the time, so it keeps the hardware figures.
+            gains = setup.routing.user_code is None and not setup.obstacle_to_fast_engine()
+            if "engine" not in origins and gains:
                 scenario = scenario.replace(engine="fast")
             job = packer.pack(scenario)
         notices |= dict.fromkeys(setup.notices)
         settings = setup.settings() | {"engine": scenario.engine}
-        if setup.workload.generated is None:
-            if any(axis.name == "load" for axis in design.axes):
-                raise InputError(design.places["loads"], "a trace has no load to vary")
+        if settings["seed"] is None:
             notices["A trace gives the same requests every time, so it runs once."] = None
-        load = None if settings["load"] is None else label_for(settings["load"])
+        no_load = _why_no_load(scenario)
+        if no_load and any(axis.name == "load" for axis in design.axes):
+            raise InputError(design.places["loads"], no_load)
+        load = None if no_load else label_for(settings["load"])
         labels: dict[str, Label] = {"algorithm": setup.routing.name, "load": load}
         labels |= {
             axis.name: choice.label
@@ -95,10 +103,22 @@ def build_points(
         family = scenario.engine, setup.routing.algorithm.module
         identity = digest_of([purpose, _essence(setup, settings, job)])
         inputs = {file.path: file.digest for file in job.files}
-        _add(points, PlannedPoint(labels, settings, identity, inputs, job, family, fluid))
+        requests = setup.workload.total - setup.workload.warmup
+        planned = PlannedPoint(
+            labels, settings, identity, inputs, job, family, fluid, requests, no_load
+        )
+        _add(points, planned)
     for notice in notices:
         notify(notice)
     return list(points.values())
+
+
+def _why_no_load(scenario: Scenario) -> str | None:
+    if scenario.trace is not None:
+        return "a trace has no load to vary"
+    if scenario.processes and not scenario.requests:
+        return "with requests = 0 there is no load to vary; vary a parameter of the script"
+    return None
 
 
 def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> _Draft:
@@ -112,23 +132,32 @@ def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> _Draft:
         with located(origins):
             scenario = scenario.replace(**settings)
         if axis.folder:
-            files = {key: path for key, path in input_files(scenario).items() if key in settings}
-            moved = {key: axis.folder / path.expanduser() for key, path in files.items()}
+            moved = {
+                key: axis.folder / path.expanduser()
+                for key, path in input_files(scenario).items()
+                if key.partition(".")[0] in settings
+            }
             scenario = with_files(scenario, moved)
     return scenario, origins
 
 
 def _with_own_parameters(drafts: list[_Draft]) -> Iterator[_Draft]:
-    """Keep from each algorithm the parameters that are meant for another in the study."""
-    takes: dict[int, set[str]] = {}
+    """Keep from each point the parameters that are meant for another's algorithm or script."""
+
+    def code_of(scenario: Scenario) -> object:
+        code = scenario.algorithm, *listed_processes(scenario)
+        return tuple(one if isinstance(one, str) else id(one) for one in code)
+
+    takes: dict[object, set[str]] = {}
     for scenario, origins in drafts:
-        if scenario.params and id(scenario.algorithm) not in takes:
+        if scenario.params and code_of(scenario) not in takes:
             with located(origins):
-                defaults = resolve(dataclasses.replace(scenario, params={})).routing.params
-            takes[id(scenario.algorithm)] = {knob(f"params.{name}") for name in defaults}
+                setup = resolve(dataclasses.replace(scenario, params={}))
+            names = itertools.chain(setup.routing.params, *setup.processes.parameters)
+            takes[code_of(scenario)] = {knob(f"params.{name}") for name in names}
     taken = set[str]().union(*takes.values())
     for scenario, origins in drafts:
-        foreign = taken - takes.get(id(scenario.algorithm), set())
+        foreign = taken - takes.get(code_of(scenario), set())
         own = {k: v for k, v in scenario.params.items() if knob(f"params.{k}") not in foreign}
         yield dataclasses.replace(scenario, params=own), origins
 
@@ -158,11 +187,20 @@ def _essence(setup: Setup, settings: Mapping[str, Any], job: Job) -> dict[str, A
         for file in job.files
         if file.setting
     }
+    scenario = setup.scenario
+    # The settings give a script's functions by their own names, which two of them may share.
+    entries = [split_file_and_name(it)[1] for it in listed_processes(scenario) if type(it) is str]
+    # And they leave out a parameter that two processes read differently, as 2 and 2.0.
+    given = [own_params(scenario.params, parameters) for parameters in setup.processes.parameters]
     return {
         "versions": [KEY_VERSION, __version__, job.model],
         "settings": {**settings, **named, "seed": None},
         "network": [setup.topology.nodes, setup.topology.links],
         "code": [settings["algorithm"], job.objects],
+        "processes": [entries, [label_for(params) for params in given]],
+        # The settings give what the first seed leaves of these, if the traffic ends early.
+        "counts": (scenario.duration or settings["load_profile"])
+        and [scenario.warmup, scenario.requests],
         "companions": [
             [PurePosixPath(file.path).name, file.digest] for file in job.files if not file.setting
         ],

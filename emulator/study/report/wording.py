@@ -18,6 +18,8 @@ from emulator.text import counted, number
 def blocking_text(sample: Sample) -> str:
     if not sample.runs:
         return "failed" if sample.failures else "not run"
+    if not sample.total("requests"):
+        return "no requests"
     if not sample.total("blocked"):
         return f"none in {sample.total('requests'):,}"
     return summarise(sample, BANDWIDTH_BLOCKING).text()
@@ -43,10 +45,10 @@ def summary_table(findings: Findings, in_full: bool) -> TextTable:
             else ""
             for s in samples
         ]
-    if in_full:
-        columns["fluid bound"] = [number(sample.bound) for sample in samples]
-    else:
+    if not in_full:
         columns["utilization"] = [number(summarise(s, UTILIZATION).mean) for s in samples]
+    elif any(sample.bound is not None for sample in samples):
+        columns["fluid bound"] = [number(sample.bound) for sample in samples]
     for metric in findings.metrics:
         is_shown = metric.figure and metric is not BANDWIDTH_BLOCKING
         if is_shown and (in_full or not metric.always) and any(s.values(metric) for s in samples):

@@ -112,13 +112,11 @@ def _run(job: Job, mirror: Path | None, /, **settings: Any) -> Metrics:
         setup = resolve(with_files(pickle.loads(job.scenario), files).replace(**settings))
         with on_first_compilation(announce_compiling):
             engine = build_engine(setup)
-        engine.advance(setup.workload.total)
-        fields = dataclasses.asdict(engine.result())
+        engine.advance(sys.maxsize)
+        result = engine.result()
+    fields = {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     fields["load"] = fields.pop("scenario")["load"]
-    if "measures" in fields:
-        fields["measures"] = {
-            name: mean_of(points) for name, points in (fields["measures"] or {}).items()
-        }
+    fields["measures"] = {name: mean_of(points) for name, points in fields["measures"].items()}
     # Through JSON, so that a fresh result and a stored one cannot differ.
     return dict(json.loads(json.dumps(fields)))
 

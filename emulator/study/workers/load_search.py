@@ -22,6 +22,11 @@ def find_load(target: float, run: Callable[..., Metrics]) -> Metrics:
     def excess(log_load: float) -> float:
         # Its square root is closer to a straight line, which saves runs.
         found = first if log_load == math.log(guess) else run(load=math.exp(log_load))
+        if not found["requests"]:
+            raise SlotwaveError(
+                f"at {math.exp(log_load):,.4g} Erlang the run ends within its warm-up; give it a "
+                "longer duration, or a warm-up of its own"
+            )
         return math.sqrt(found["bandwidth_blocking_ratio"]) - math.sqrt(target)
 
     least, most = math.log(_LEAST_LOAD), math.log(limit)
