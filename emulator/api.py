@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emulator.checks import Number, checked
-from emulator.engine.driver import build_engine, open_log
+from emulator.compiled.jit import on_first_compilation
+from emulator.engine.display import LineDisplay
+from emulator.engine.driver import build_engine, in_stretches, open_log
 from emulator.errors import InputError
 from emulator.metrics.result import Result
+from emulator.progress import StatusLine, compiling_notice, status_line
 from emulator.scenario.opening import open_scenario
 from emulator.scenario.settings import Scenario
 from emulator.traffic.record import Record
@@ -18,9 +21,24 @@ if TYPE_CHECKING:
     from emulator.engine.live_network import LiveNetwork
 
 
-def run(scenario: Scenario | str | Path | None = None, /, **settings: Any) -> Result:
-    """Run a scenario to its end. Keyword arguments override its settings."""
-    return Emulation(scenario, **settings).run()
+def run(
+    scenario: Scenario | str | Path | None = None,
+    /,
+    *,
+    progress: bool | None = None,
+    **settings: Any,
+) -> Result:
+    """Run a scenario to its end. Keyword arguments override its settings.
+
+    Progress shows in a notebook or on a terminal, unless `progress` says otherwise.
+    """
+    line = status_line(progress)
+    try:
+        with on_first_compilation(lambda: line.show(0, compiling_notice())):
+            emulation = Emulation(scenario, **settings)
+    finally:
+        line.clear()
+    return emulation._run_showing(line)
 
 
 class Emulation:
@@ -68,11 +86,24 @@ class Emulation:
         if self._log:
             self._log.write(record)
 
+    def _run_showing(self, line: StatusLine) -> Result:
+        self._engine.on_record = self._take if self._log else None
+        try:
+            with LineDisplay(self._engine, line) as display:
+                for _ in in_stretches(self._engine):
+                    display.tick()
+        finally:
+            self._save_log()
+        return self.result()
+
     def _advance(self, requests: int, until: float = math.inf) -> None:
         try:
             self._engine.advance(requests, until)
         finally:
-            if self._log and self._engine.finished:
-                self._log.close()
-            elif self._log:
-                self._log.flush()
+            self._save_log()
+
+    def _save_log(self) -> None:
+        if self._log and self._engine.finished:
+            self._log.close()
+        elif self._log:
+            self._log.flush()

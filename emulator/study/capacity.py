@@ -47,7 +47,8 @@ def find_capacities(source: Source, design: Design, command: str, watcher: Watch
         )
 
         axes = varied_axes(samples)
-        compared, rows = tables.baselines(samples, axes), []
+        compared = tables.baselines(samples, axes)
+        rows: list[tables.Row] = []
         for point, sample in zip(points, samples, strict=True):
             other, model = compared.get(point), point.fluid
             gain = tables.difference(sample, other, _LOAD) if other else tables.Estimate()

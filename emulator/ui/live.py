@@ -1,6 +1,7 @@
 """The live view of a run. It fits 80 × 24, and shows more in a larger window."""
 
 import time
+from functools import partial
 from itertools import zip_longest
 from typing import Self
 
@@ -9,13 +10,14 @@ from rich.live import Live
 from rich.text import Text
 
 from emulator.engine.base import Engine
+from emulator.engine.display import Display
 from emulator.metrics.result import capacity, ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
+from emulator.progress import bar
 from emulator.reasons import REASON_NAMES, Reason
 from emulator.scenario.headline import headline
 from emulator.text import number, printable
 from emulator.ui.console import notices
-from emulator.ui.progress import Display
 
 _SECONDS_PER_FRAME = 0.25
 _LONGEST_FRAME = 1.0
@@ -36,7 +38,7 @@ class LiveView(Display):
         )
         plain = console.options.ascii_only
         self._levels = "_.-=+*#@" if plain else "▁▂▃▄▅▆▇█"
-        self._full, self._empty = "#." if plain else "━─"
+        self._bar = partial(bar, is_ascii=plain)
         self._joint = ">" if engine.setup.scenario.simplex else "-"
         self._lit_slots = engine.setup.empty_network().free.sum(axis=1)
 
@@ -138,7 +140,7 @@ class LiveView(Display):
         label = 2 * longest + len(" - ") + 1
         room = (width + 3) // (label + _LEAST_LINK_BAR + 8)
         columns = max(1, min(room, -(-len(loads) // (rows - 1))))
-        bar = (width + 3) // columns - label - 8
+        length = (width + 3) // columns - label - 8
         pools = np.argsort(-loads, kind="stable")[: columns * (rows - 1)].tolist()
         lines = [Text() for _ in range(-(-len(pools) // columns))]
         for rank, pool in enumerate(pools):
@@ -146,14 +148,10 @@ class LiveView(Display):
             tail, head = (_shortened(names[heads[end]], longest) for end in (fibre ^ 1, fibre))
             lines[rank % len(lines)] += (
                 _fitted(tail + f" {self._joint} " + head, label)
-                + self._bar(loads[pool], bar, "yellow")
+                + self._bar(loads[pool], length, "yellow")
                 + f"{loads[pool]:5.0%}   "
             )
         return [Text("Busiest links, by lit slots in use", "bold"), *lines]
-
-    def _bar(self, share: float, width: int, colour: str) -> Text:
-        filled = round(share * width)
-        return Text.assemble((self._full * filled, colour), (self._empty * (width - filled), "dim"))
 
 
 def _labelled(label: str, figure: str) -> Text:

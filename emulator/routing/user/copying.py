@@ -64,7 +64,7 @@ def _empty_class(metaclass: type, name: str, bases: tuple[Any, ...], module: str
     )
 
 
-def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> object:
     return functools.lru_cache(**parameters)(function)
 
 

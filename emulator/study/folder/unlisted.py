@@ -163,7 +163,7 @@ def _rank(label: Label) -> tuple[float, str]:
 
 
 def _sample(labels: dict[str, Label], seed: int | None, found: dict[int, Record]) -> Sample:
-    record = next(iter(found.values()), {"scenario": {"params": {}}, "inputs": {}})
+    record: Record = next(iter(found.values()), {"scenario": {"params": {}}, "inputs": {}})
     point = Point(labels, record["scenario"] | {"seed": seed}, "", record["inputs"])
     return Sample(point, {n: found[n]["metrics"] for n in sorted(found)})
 

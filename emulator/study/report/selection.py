@@ -64,7 +64,7 @@ def charts_of(layout: Layout) -> list[Chart]:
 def chart_named(layout: Layout, name: str) -> Chart:
     """By its metric's column, its measure's name or its file's."""
     metrics = layout.findings.metrics
-    by_name = {metric.label: metric for metric in metrics if isinstance(metric, MeasureMean)}
+    by_name: dict[str, Metric] = {it.label: it for it in metrics if isinstance(it, MeasureMean)}
     by_name |= {key: metric for metric in metrics for key in (metric.figure, metric.name) if key}
     others = {chart.name: chart for chart in (*_differences(layout), *_profiles(layout))}
     others |= {key: others[it.name] for key, it in _PROFILES.items() if it.name in others}

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import importlib.metadata
 import pickle
 import queue
 import threading
@@ -73,11 +74,12 @@ class ClusterPool:
 def _connect(address: str, place: str) -> Any:
     try:
         import distributed
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         cause = "this needs Dask: install Slotwave with its `cluster` extra"
         raise InputError(place, cause) from None
     try:
-        distributed.comm.get_address_host_port(address)
+        get_address_host_port(address)
     except (ValueError, TypeError) as error:
         raise InputError(
             place, f"{address} is not an address like tcp://host:8786 ({error})"
@@ -85,13 +87,13 @@ def _connect(address: str, place: str) -> Any:
     try:
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
-        theirs = _version_at(address)
+        theirs, ours = _version_at(address), importlib.metadata.version("distributed")
         if theirs is None:
             cause = f"no Dask scheduler answers at {address}: {error}"
-        elif theirs != distributed.__version__:
+        elif theirs != ours:
             cause = (
                 f"the scheduler at {address} has Dask {theirs}, and this machine has "
-                f"{distributed.__version__}; install the same version on both"
+                f"{ours}; install the same version on both"
             )
         else:
             cause = f"the scheduler at {address} answers, but cannot be used: {error}"

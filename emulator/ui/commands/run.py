@@ -21,12 +21,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from emulator.engine.display import Display, LineDisplay
     from emulator.engine.driver import build_engine, in_stretches, open_log
     from emulator.formats.output.log import means_standard_output
     from emulator.formats.output.run_folder import PAGE, RunFolder
+    from emulator.progress import LogLines
     from emulator.scenario.files import located
     from emulator.scenario.setup import input_files
-    from emulator.ui.progress import Display, PlainProgress
 
     given = given_scenario(arguments)
     if arguments.out:
@@ -56,7 +57,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
             display = LiveView(engine)
         elif not is_quiet:
-            display = PlainProgress(engine)
+            display = LineDisplay(engine, LogLines(say))
         # Again, because the live view takes over standard error to keep such lines above itself.
         with (
             contextlib.suppress(KeyboardInterrupt),

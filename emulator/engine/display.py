@@ -1,4 +1,4 @@
-"""How far a run has got, and the plain lines that say so when there is no terminal."""
+"""Says how far a run has got, while it runs."""
 
 import time
 from typing import Self
@@ -6,14 +6,8 @@ from typing import Self
 from emulator.engine.base import Engine
 from emulator.metrics.result import ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
+from emulator.progress import Pace, StatusLine, duration
 from emulator.text import counted, number
-from emulator.ui.console import say
-
-
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
 class Display:
@@ -21,7 +15,8 @@ class Display:
 
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self._started = self._due = time.perf_counter()
+        self._pace = Pace()
+        self._due = 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -36,10 +31,6 @@ class Display:
     def draw(self) -> float:
         """Show the run as it stands, and return the seconds until the next time."""
         return 0
-
-    @property
-    def elapsed(self) -> float:
-        return time.perf_counter() - self._started
 
     @property
     def share_done(self) -> float:
@@ -65,12 +56,10 @@ class Display:
     @property
     def time_left(self) -> str:
         if self.engine.finished:
-            return f"done in {self.elapsed:.1f} s"
-        if self.elapsed < 0.2:
-            return "starting"
-        if not self.share_done:
-            return f"{duration(self.elapsed)} so far"
-        return f"{duration(self.elapsed * (1 / self.share_done - 1))} left"
+            return f"done in {self._pace.elapsed:.1f} s"
+        if left := self._pace.time_left(self.share_done, 1):
+            return left
+        return "starting" if self._pace.elapsed < 1 else f"{duration(self._pace.elapsed)} so far"
 
     @property
     def blocking(self) -> float | None:
@@ -78,9 +67,19 @@ class Display:
         return ratio(totals[BLOCKED_SLOTS], totals[OFFERED_SLOTS])
 
 
-class PlainProgress(Display):
+class LineDisplay(Display):
+    def __init__(self, engine: Engine, line: StatusLine) -> None:
+        super().__init__(engine)
+        self._line = line
+
+    def __exit__(self, *_: object) -> None:
+        self._line.clear()
+
     def draw(self) -> float:
-        blocking = "" if self.blocking is None else f", bandwidth blocking {number(self.blocking)}"
-        say(f"{self.share_done:4.0%}  {self.position}{blocking}, {self.time_left}")
-        # Ever less often, so that a long job does not flood its log file.
-        return max(2, self.elapsed / 5)
+        left = self.time_left
+        is_last_word = self.engine.finished and not self._line.is_redrawn
+        if self._line.is_due or is_last_word:
+            blocking = self.blocking
+            figure = "" if blocking is None else f", bandwidth blocking {number(blocking)}"
+            self._line.show(self.share_done, f"{self.position}{figure}, {left}")
+        return 0
