@@ -39,7 +39,7 @@ _PLAINER = {
 
 
 def as_input_error(error: ValidationError, *place: str) -> InputError:
-    first = error.errors()[0]
+    first, *others = error.errors()
     where = ".".join(map(str, (*place, *(() if place else first["loc"]))))
     if first["type"] == "literal_error":
         choices = first["ctx"]["expected"].split("'")[1::2]
@@ -47,7 +47,9 @@ def as_input_error(error: ValidationError, *place: str) -> InputError:
     cause = first["msg"].removeprefix("Input ").removeprefix("Value error, ")
     if isinstance(most := first.get("ctx", {}).get("le"), int | float):
         cause = f"should be at most {most:,.15g}"
-    return InputError(where, f"{_PLAINER.get(first['type'], cause)}, not {first['input']!r:.80}")
+    words = [other["ctx"]["expected"] for other in others if other["type"] == "literal_error"]
+    cause = " or ".join([_PLAINER.get(first["type"], cause), *(words[:1] if place else ())])
+    return InputError(where, f"{cause}, not {first['input']!r:.80}")
 
 
 def checked(kind: Any, value: object, place: str) -> Any:

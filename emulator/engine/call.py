@@ -68,8 +68,10 @@ class Call:
         """Its plan, as a log gives it."""
         assert self.plan is not None
         streams = self.plan[:, :, FIRST_STREAM:].tolist()
+        wavelengths = self.plan[FORWARD, :, WAVELENGTH].tolist()
         return {
-            "wavelength": self.plan.item(FORWARD, 0, WAVELENGTH),
+            "wavelength": wavelengths[0],
+            **({"wavelengths": wavelengths} if len(set(wavelengths)) > 1 else {}),
             "path": [names[node] for node in self.path(network)],
             **dict(zip(("forward", "reverse"), streams, strict=False)),
         }

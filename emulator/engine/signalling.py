@@ -27,6 +27,9 @@ Attempts = Generator[simpy.Event, Any, int]
 _NO_RACE = {  # what a node can hold against a pin, which the controller has not checked
     Refusal.NO_SUCH_DELAY: Reason.INTERCHANGE,
     Refusal.LINES_BUSY: Reason.INTERCHANGE,
+    Refusal.TRANSCEIVERS_BUSY: Reason.TRANSCEIVER,
+    Refusal.WAVELENGTH_CHANGE: Reason.CONTINUITY,
+    Refusal.CONVERTERS_BUSY: Reason.CONTINUITY,
 }
 
 
@@ -111,7 +114,7 @@ class Signalling:
     def _plan(self, call: Call) -> int:
         if not self.links.joins(call.source, call.target):
             call.plan = None
-            self.controller.struck_off.clear()
+            self.controller.forget()
             return Reason.CUT_OFF
         now = float(self._env.now)
         self.router.observe(call.source, call.target, call.slots, now, call.holding, call.is_new)

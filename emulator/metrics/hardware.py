@@ -1,6 +1,7 @@
 """How much the accepted connections ask of the delay lines, converters and transceivers."""
 
 import copy
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -29,6 +30,7 @@ class HardwareMeter:
         self._switches = switches
         self._names = names
         self._slot_duration = equipment.slot_duration
+        self._restart = specialise(restart, self.usage, 0.0)
         self._hold = specialise(hold, self.usage, blank_plan(1, 1, 1), 0, 0, 0, 0.0)
         self._count_streams = specialise(count_streams, self.usage, blank_plan(1, 1, 1))
 
@@ -39,7 +41,7 @@ class HardwareMeter:
     def start(self, now: float) -> None:
         """The warm-up is over."""
         self.started = now
-        restart(self.usage, now)
+        self._restart(self.usage, now)
 
     def established(self, plan: Plan, now: float, counted: bool) -> None:
         """Every node has granted this plan, and it is kept."""
@@ -52,12 +54,12 @@ class HardwareMeter:
         self._hold(self.usage, plan, 0, plan.shape[1] + 1, -1, now)
 
     def summary(self, now: float) -> dict[str, Any] | None:
-        if self.started is None:
-            return None
         usage = self._up_to_date()
+        if math.isnan(started := usage.started[0]):
+            return None
         gauges, streams = usage.gauges, usage.streams[0]
         seconds = gauges["stream_seconds"] + gauges["streams"] * (now - gauges["since"])
-        means = [[ratio(part, now - self.started) for part in kind] for kind in seconds]
+        means = [[ratio(part, now - started) for part in kind] for kind in seconds]
         peaks = gauges["peak_in_a_slot"]
         figures: dict[str, Any] = {
             "streams": int(streams["all"]),
@@ -79,7 +81,7 @@ class HardwareMeter:
                 "peak_transceivers": np.maximum(peaks[TRANSMITTER], peaks[RECEIVER]).tolist(),
             }
         if slot := self._slot_duration:
-            delay = usage.histogram @ np.arange(len(usage.histogram))
+            delay = int(usage.histogram @ np.arange(len(usage.histogram)))
             figures["mean_otsi_delay"] = ratio(delay * slot, streams["all"])
             longest = float(streams["longest_delay"] * slot)
             figures["max_otsi_delay"] = longest if streams["all"] else None
@@ -123,7 +125,7 @@ class SignalledHardwareMeter(HardwareMeter):
     def __init__(self, switches: Switches, names: Sequence[str], equipment: Equipment) -> None:
         super().__init__(switches, names, equipment)
         self._attempts: dict[int, _Attempt] = {}  # by the id of the plan
-        self._queue: deque[_Change | None] = deque()  # None stands for the end of the warm-up
+        self._queue: deque[_Change | float] = deque()  # a bare time is the end of the warm-up
 
     def watch(self, hardware: Hardware, env: simpy.Environment) -> Hardware:
         attempts, queue = self._attempts, self._queue
@@ -151,7 +153,7 @@ class SignalledHardwareMeter(HardwareMeter):
 
     def start(self, now: float) -> None:
         self.started = now
-        self._queue.append(None)
+        self._queue.append(now)
 
     def established(self, plan: Plan, now: float, counted: bool) -> None:
         self._attempts[id(plan)].is_kept = True
@@ -163,7 +165,7 @@ class SignalledHardwareMeter(HardwareMeter):
 
     def _count_known(self) -> None:
         queue = self._queue
-        while queue and (queue[0] is None or queue[0].attempt.is_kept is not None):
+        while queue and not (isinstance(queue[0], _Change) and queue[0].attempt.is_kept is None):
             self._count(self.usage, queue.popleft())
 
     def _up_to_date(self) -> Usage:
@@ -174,9 +176,9 @@ class SignalledHardwareMeter(HardwareMeter):
             self._count(usage, change)
         return usage
 
-    def _count(self, usage: Usage, change: _Change | None) -> None:
-        if change is None:
-            restart(usage, self.started or 0.0)
+    def _count(self, usage: Usage, change: _Change | float) -> None:
+        if not isinstance(change, _Change):
+            self._restart(usage, change)
         elif change.attempt.is_kept:
             plan, position = change.attempt.plan, change.position
             self._hold(usage, plan, position, position + 1, change.sign, change.time)

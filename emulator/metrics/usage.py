@@ -36,6 +36,7 @@ class Usage(NamedTuple):
     gauges: NDArray[Any]  # [kind, node]
     histogram: NDArray[np.int64]  # by delay: passages through a transit node
     streams: NDArray[Any]  # one record
+    started: NDArray[np.float64]  # one number: when the warm-up ended, or NaN
 
 
 def build_usage(switches: Switches) -> Usage:
@@ -47,22 +48,29 @@ def build_usage(switches: Switches) -> Usage:
         gauges=np.zeros((DELAY_LINE + 1, len(switches.has_delay)), _GAUGE),
         histogram=np.zeros(switches.network.slots, np.int64),
         streams=np.zeros(1, _STREAMS),
+        started=np.full(1, np.nan),
     )
 
 
+@kernel
 def restart(usage: Usage, now: float) -> None:
-    """Forget the past, but for what is still held."""
-    gauges, frame = usage.gauges, usage.network.slots
-    gauges["peak_streams"], gauges["since"] = gauges["streams"], now
-    gauges["peak_in_a_slot"] = gauges["stream_seconds"] = 0
-    if usage.units is not None:
-        gauges["peak_in_a_slot"][:DELAY_LINE] = usage.units.max(axis=2)
-    if gauges["streams"][DELAY_LINE].any():
-        cells = wavelength, fibre, slot = np.nonzero(usage.delay)
-        arrival = (slot + usage.shift[fibre]) % frame
-        lines = [usage.network.head[fibre], wavelength, arrival, usage.delay[cells]]
-        (nodes, *_), streams = np.unique(lines, axis=1, return_counts=True)
-        np.maximum.at(gauges["peak_in_a_slot"][DELAY_LINE], nodes, streams)
+    """Forget the warm-up, but for what it still holds."""
+    network, shift, delay = usage.network, usage.shift, usage.delay
+    usage.started[0] = now
+    for gauge in usage.gauges.flat:
+        gauge["peak_streams"], gauge["since"] = gauge["streams"], now
+        gauge["peak_in_a_slot"] = gauge["stream_seconds"] = 0
+    for fibre in range(len(network.head)):
+        node = signed(network.head[fibre])
+        gauge = usage.gauges[DELAY_LINE, node]
+        for wavelength in range(network.wavelengths if gauge["streams"] else 0):
+            for sent in range(network.slots):
+                length = signed(delay[wavelength, fibre, sent])
+                if length:
+                    arrival = later(sent, shift[fibre], network.slots)
+                    busy = lines_in_use(network, shift, delay, node, wavelength, arrival, length)
+                    _note(gauge, signed(0), busy, now)
+    _restart_units(usage.units, usage.gauges, now)
 
 
 @kernel
@@ -140,6 +148,14 @@ def _hold_units(
             units[kind, node, slot] += change
             most = max(most, units[kind, node, slot])
         _note(usage.gauges[kind, node], change * (columns - FIRST_STREAM), most, now)
+
+
+@inline
+def _restart_units(units: NDArray[np.int32] | None, gauges: NDArray[Any], now: float) -> None:
+    if units is None:
+        return
+    for (kind, node, _), busy in np.ndenumerate(units):
+        _note(gauges[kind, node], signed(0), signed(busy), now)
 
 
 @inline

@@ -30,6 +30,7 @@ class Algorithm(NamedTuple):
     takes_routes: bool = False
     headings: Mapping[str, str] = {}  # for those of a link's terms that are shown by another name
     is_ranked: bool = True  # whether its scores tell why one route beat another
+    converts: bool = False  # whether it routes through wavelength converters
 
 
 _ABOVE_ONE = {"gt": 1, "le": 1e100}
@@ -50,18 +51,19 @@ def _otga(reading: str) -> Algorithm:
     return Algorithm("otga", rule, "cost", _OTGA_PARAMETERS, headings={"cost": "cost Ψ"})
 
 
-def _ksp(rule: str) -> Algorithm:
-    return Algorithm("ksp", rule, "candidate", CANDIDATE_PARAMETERS, takes_routes=True)
+def _ksp(rule: str, converts: bool = False) -> Algorithm:
+    parameters = CANDIDATE_PARAMETERS
+    return Algorithm("ksp", rule, "candidate", parameters, takes_routes=True, converts=converts)
 
 
 ALGORITHMS = {
     "otga": _otga("1/(bR) of an unused one"),
     "otga-literal": _otga("b/R of an unused one"),
     "otga-pack": _otga("R/b of an unused one"),
-    "asp": Algorithm("asp", "the route with room that has the fewest hops", "hops"),
+    "asp": Algorithm("asp", "the route with room that has the fewest hops", "hops", converts=True),
     "wsp": Algorithm("wsp", "the widest route, and then the fewest hops", "width"),
     "swp": Algorithm("swp", "the fewest hops, and then the widest route", "hops"),
-    "ksp-ff": _ksp("the first candidate that fits, and its lowest wavelength"),
+    "ksp-ff": _ksp("the first candidate that fits, and its lowest wavelength", converts=True),
     "ksp-mu": _ksp("the first candidate that fits, and the wavelength most used in the network"),
     "ksp-lu": _ksp("the first candidate that fits, and the wavelength least used in the network"),
     "ksp-bf": _ksp("the first candidate that fits, and its wavelength with the fewest free slots"),

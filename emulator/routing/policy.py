@@ -14,6 +14,7 @@ from emulator.compiled.jit import compile_method
 from emulator.compiled.lanes import ALL_LANES, LANES, aligned_zeros
 from emulator.network.state import Network
 from emulator.network.topology import Topology
+from emulator.routing.conversion.offer import Conversion
 
 Routes = Sequence[tuple[int, ...]]  # paths, as nodes
 Fibres = Sequence[int] | NDArray[np.integer[Any]]
@@ -51,6 +52,7 @@ class Context(NamedTuple):
     params: Mapping[str, Any]
     routes: Routes | None
     seed: int
+    conversion: Conversion | None = None
 
 
 class Search(NamedTuple):

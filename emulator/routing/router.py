@@ -17,6 +17,7 @@ from emulator.compiled.jit import kernel, specialise
 from emulator.compiled.lanes import ALL_LANES, LANES
 from emulator.network.state import Network
 from emulator.routing.blocking import block_reason
+from emulator.routing.conversion.offer import Conversion
 from emulator.routing.policy import (
     ROUTED,
     Arrays,
@@ -38,6 +39,7 @@ Answer = tuple[int, int, int, float]
 class Router(ABC):
     tracks_routes = False  # whether it needs `track`
     largest = 0  # the size that equal admission tries, or 0
+    conversion: Conversion | None = None  # with converters, it holds each hop's wavelength
 
     def __init__(self, network: Network) -> None:
         self.network = network

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from emulator.errors import InputError, unknown
 from emulator.formats.text.options import ReadOptions
+from emulator.network.equipment import Equipment
 from emulator.network.state import Network
 from emulator.network.topology import Topology
 from emulator.routing.catalogue import ALGORITHMS, Algorithm
+from emulator.routing.conversion.offer import build_conversion
+from emulator.routing.conversion.routers import build_converting_router
 from emulator.routing.policy import Context, Policy, Routes
 from emulator.routing.router import CompiledRouter, Router
 from emulator.scenario.params import own_params
@@ -27,10 +30,12 @@ class Routing(NamedTuple):
     user_code: "UserCode | None"  # of an algorithm that runs in Python
     compiled_code: "UserCode | None"  # of one that is compiled, and then is like a built-in one
     seed: int
+    equipment: Equipment
     largest: int = 0  # the size that must fit for any request to be admitted, or 0
 
     def context(self, network: Network, topology: Topology) -> Context:
-        return Context(self.name, network, topology, self.params, self.routes, self.seed)
+        given = self.params, self.routes, self.seed, build_conversion(self.equipment)
+        return Context(self.name, network, topology, *given)
 
     def policy(self, network: Network, topology: Topology) -> Policy:
         """The algorithm as compiled code calls it."""
@@ -50,18 +55,24 @@ class Routing(NamedTuple):
     def router(self, network: Network, topology: Topology) -> Router:
         """The algorithm as Python calls it."""
         router: Router
-        if self.user_code is None:
-            router = CompiledRouter(self.policy(network, topology), network)
-        else:
+        if self.user_code:
             from emulator.routing.user.routers import build_router
 
             router = build_router(self.user_code, self.context(network, topology))
+        elif self.equipment.converts:
+            router = build_converting_router(self.context(network, topology))
+        else:
+            router = CompiledRouter(self.policy(network, topology), network)
         router.largest = self.largest
         return router
 
 
 def resolve_routing(
-    scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
+    scenario: Scenario,
+    topology: Topology,
+    equipment: Equipment,
+    options: ReadOptions,
+    notices: list[str],
 ) -> Routing:
     code = _user_code(scenario.algorithm)
     if code:
@@ -73,6 +84,13 @@ def resolve_routing(
         if name not in ALGORITHMS:
             raise InputError("algorithm", unknown("algorithm", name, ALGORITHMS))
         algorithm = ALGORITHMS[name]
+    if equipment.converts and not algorithm.converts:
+        able = ", ".join(name for name, other in ALGORITHMS.items() if other.converts)
+        raise InputError(
+            "converters" if scenario.converters else "node_converters",
+            f"{name} keeps one wavelength from end to end, so it cannot use converters; "
+            f"choose {able} or an algorithm of your own that returns a Route",
+        )
     params = {key: parameter.default for key, parameter in algorithm.parameters.items()}
     params |= own_params(scenario.params, algorithm.parameters)
     if algorithm.takes_routes and scenario.routes is None:
@@ -95,7 +113,7 @@ def resolve_routing(
                 f"{unserved} of {pairs} ordered pairs have no route, and will be blocked."
             )
     in_python, compiled = (None, code) if code and code.form.is_compiled else (code, None)
-    return Routing(name, algorithm, params, routes, in_python, compiled, scenario.seed)
+    return Routing(name, algorithm, params, routes, in_python, compiled, scenario.seed, equipment)
 
 
 def _user_code(algorithm: object) -> "UserCode | None":

@@ -1,8 +1,8 @@
-"""Sets of whole numbers as users write them: 4, "1-16", "1,4,16", [1, 4], and with weights."""
+"""Sets of numbers as users write them: 4, "1-16", "1,4,16", [1, 4], and with weights."""
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import Annotated
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -17,6 +17,19 @@ def weighted_numbers(
     given: object, low: int, high: int, place: str, bound: str
 ) -> dict[int, float]:
     """Each number with its weight, as in "1:3,4:1". `bound` says where `high` comes from."""
+
+    def within_bounds(number: int) -> int:
+        if not low <= number <= high:
+            raise InputError(place, f"{number} is outside {low} to {high} ({bound})")
+        return number
+
+    return weighted(given, Whole, within_bounds, place)
+
+
+def weighted(
+    given: object, kind: object, whole: Callable[[Any], int], place: str
+) -> dict[int, float]:
+    """The weight of each whole number that `whole` makes of the numbers given, which it checks."""
     items: Iterable[tuple[object, object]]
     if isinstance(given, Mapping):
         items = given.items()
@@ -26,15 +39,14 @@ def weighted_numbers(
         parts = given if isinstance(given, Iterable) else [given]
         items = [str(p).partition(":")[::2] if ":" in str(p) else (p, 1) for p in parts]
     weights: dict[int, float] = {}
-    for numbers, weight in items:
-        span = _RANGE.fullmatch(numbers) if isinstance(numbers, str) else None
-        first, last = map(int, span.groups()) if span else [checked(Whole, numbers, place)] * 2
-        if first > last:
-            raise InputError(place, f"the range {numbers} runs backwards")
-        if first < low or last > high:
-            stray = first if first < low else last
-            raise InputError(place, f"{stray} is outside {low} to {high} ({bound})")
+    for text, weight in items:
+        span = _RANGE.fullmatch(text) if isinstance(text, str) else None
+        numbers = range(int(span[1]), int(span[2]) + 1) if span else [checked(kind, text, place)]
+        if not numbers:
+            raise InputError(place, f"the range {text} runs backwards")
+        for end in (numbers[0], numbers[-1]):
+            whole(end)  # so that an error names what was written
         share = checked(_Weight, weight, place)
-        for number in range(first, last + 1):
+        for number in map(whole, numbers):
             weights[number] = weights.get(number, 0) + share
     return {number: weights[number] for number in sorted(weights) if weights[number] > 0}

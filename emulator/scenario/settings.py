@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     Sizes = str | int | Sequence[int] | Mapping[int, float] | None
     TrafficSource = File | Mapping[tuple[Any, Any], float] | Sequence[Sequence[Any]] | None
     TraceSource = File | Sequence[Request | Mapping[str, Any]] | None
+    Rates = str | float | Sequence[float] | Mapping[float, float] | None
     Delays = str | Sequence[int] | None
     Profile = str | Sequence[Sequence[float]] | None
     Processes = Sequence[str | Callable[..., Any]]
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     Links = str | Sequence[Sequence[str | int]]
 else:
     File = Path
-    TopologySource = AlgorithmSource = RouteSource = Sizes = Any
+    TopologySource = AlgorithmSource = RouteSource = Sizes = Rates = Any
     TrafficSource = TraceSource = Delays = Profile = Processes = Failures = Links = Any
 
 _network = partial(setting, "network")
@@ -45,6 +46,8 @@ _running = partial(setting, "running")
 _reading = partial(setting, "files that read two ways", fast=True)  # over before a run starts
 
 _HUGE = 1_000_000_000
+
+ALTERNATIVES = (("otsi_range", "delays"), ("bandwidth", "rates"))  # each replaces the other
 
 
 # fmt: off
@@ -82,6 +85,8 @@ class Scenario:
         1.0, "PER_SECOND", "requests a second", ge=1e-9, le=_HUGE, fast=True)
     bandwidth: Sizes = _traffic(
         None, "SIZES", "slots a request: 4, 1-16, 1,4,16, or weighted as 1:3,4:1 [1-T]", fast=True)
+    rates: Rates = _traffic(
+        None, "GBPS", "or sizes in Gb/s, in the same forms: 2.5,10,40", fast=True)
     holding: Literal["exponential", "fixed", "lognormal", "pareto"] = _traffic(
         "exponential", "LAW", "exponential, fixed, lognormal or pareto", fast=True)
     holding_shape: float | None = _traffic(
@@ -117,6 +122,27 @@ class Scenario:
         {}, "NODE=LIST", "one node's own delays", fast=True)
     shared_banks: int | None = _hardware(
         None, "N", "a node's ports share N lines of each length", ge=1, le=1_000_000)
+    converters: int | Literal["full"] | None = _hardware(
+        None, "N", "every node has a pool of N wavelength converters, or full", ge=0,
+        le=1_000_000, fast=True)
+    node_converters: Mapping[Any, int | Literal["full"]] = _hardware(
+        {}, "NODE=N", "one node's own converters", ge=0, le=1_000_000, fast=True)
+    conversion_range: int | None = _hardware(
+        None, "D", "a converter moves a stream by at most D wavelengths [W-1]", ge=0, fast=True)
+    transceivers: int | None = _hardware(
+        None, "N", "a node adds at most N streams in a slot, and drops at most N [no limit]",
+        ge=0, le=1_000_000, fast=True)
+    node_transceivers: Mapping[Any, int] = _hardware(
+        {}, "NODE=N", "one node's own limit", ge=0, le=1_000_000, fast=True)
+    slot_duration: float | None = _hardware(
+        None, "SECONDS", "a slot's length; each fibre then shifts the frame [aligned frames]",
+        ge=1e-15, le=_HUGE, unit="s", fast=True)
+    guard_time: float = _hardware(
+        0.0, "SECONDS", "the part of each slot that carries nothing", ge=0, le=_HUGE, unit="s",
+        fast=True)
+    line_rate: float | None = _hardware(
+        None, "GBPS", "a wavelength's bit rate, for sizes in Gb/s", ge=1e-9, le=100_000,
+        unit="Gb/s", fast=True)
 
     signalling: bool = _hardware(
         False, "", "set-up and teardown travel at 5 microseconds a km", label="signalling delay")
@@ -161,9 +187,9 @@ class Scenario:
         """A copy with some settings changed. New `params` join those already there."""
         if isinstance(settings.get("params"), Mapping):
             settings["params"] = {**self.params, **settings["params"]}
-        for one, other in (("otsi_range", "delays"), ("delays", "otsi_range")):
-            if one in settings:
-                settings.setdefault(other, None)
+        for alternatives in ALTERNATIVES:
+            if settings.keys() & alternatives:
+                settings = dict.fromkeys(alternatives) | settings
         return Scenario(**{name: getattr(self, name) for name in SETTINGS} | settings)
 # fmt: on
 

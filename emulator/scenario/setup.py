@@ -64,6 +64,8 @@ class Setup:
         obstacles = {
             **{setting.label: not setting.fast for setting in changed},
             "limited OTSIs": any(len(delays) < scenario.slots for delays in self.equipment.delays),
+            "wavelength converters": self.equipment.converts,
+            "limited transceivers": self.equipment.limits_transceivers,
             "pinned connections": self.workload.has_pins,
             "a log's releases and failures": self.workload.has_events,
             "requests with no holding time": self.workload.has_open_ends,
@@ -121,11 +123,11 @@ def resolve(scenario: Scenario, file: Path | None = None) -> Setup:
     overlit = sum((link.wavelengths or 0) > scenario.wavelengths for link in topology.links)
     if overlit:
         notices.append(f"Only W wavelengths are lit on {counted(overlit, 'link')} listing more.")
-    routing = resolve_routing(scenario, topology, options, notices)
+    equipment = resolve_equipment(scenario, topology, notices)
+    routing = resolve_routing(scenario, topology, equipment, options, notices)
     processes = Processes(scenario)
     owners = [routing.algorithm.parameters, *processes.parameters]
     check_strays(scenario.params, routing.name, owners, notices)
-    equipment = resolve_equipment(scenario, topology)
     workload = resolve_workload(scenario, topology, whole, options, notices)
     failures = resolve_failures(scenario, topology, workload, notices)
     if scenario.admission == "equal":

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
@@ -14,7 +15,8 @@ from emulator.errors import InputError, unknown
 from emulator.formats.text.options import ReadOptions
 from emulator.limits import MAX_REQUESTS
 from emulator.network.topology import Demands, Topology
-from emulator.scenario.numbers import weighted_numbers
+from emulator.scenario.hardware import slot_rate
+from emulator.scenario.numbers import weighted, weighted_numbers
 from emulator.scenario.settings import Scenario, changed_settings
 from emulator.scenario.timing import timed
 from emulator.text import counted
@@ -24,7 +26,7 @@ from emulator.traffic.poisson import PoissonTraffic
 from emulator.traffic.request import Pin, Request, RequestChecker
 
 GENERATOR_SETTINGS = (
-    *("load", "arrival_rate", "bandwidth", "holding", "holding_shape"),
+    *("load", "arrival_rate", "bandwidth", "rates", "holding", "holding_shape"),
     *("traffic", "requests", "warmup", "seed", "load_profile", "load_period"),
 )
 WARMUP_HOLDING_TIMES = 10
@@ -59,9 +61,11 @@ def resolve_workload(
     notices: list[str],
 ) -> Workload:
     """`whole` is the topology before any part was cut off. Adds to `notices`."""
+    if slot_rate(scenario) is None and scenario.guard_time:
+        notices.append("The guard time is unused without a line rate.")
     if scenario.trace is None:
-        traffic = _poisson(scenario, topology, _pairs(scenario, topology, whole, options, notices))
-        traffic = timed(traffic, scenario, notices)
+        pairs = _pairs(scenario, topology, whole, options, notices)
+        traffic = timed(_poisson(scenario, topology, pairs, notices), scenario, notices)
         if traffic.has_heavy_tail:
             notices.append(
                 "These holding times have so heavy a tail that a run settles very slowly: half-way "
@@ -171,14 +175,39 @@ def _from_table(kind: Any, entry: object, place: str) -> Any:
     return kind(**entry)
 
 
-def _poisson(
-    scenario: Scenario, topology: Topology, pairs: dict[tuple[int, int], float] | None
-) -> PoissonTraffic:
+def _sizes(scenario: Scenario, notices: list[str]) -> dict[int, float]:
+    """The weight of each number of slots."""
     frame = scenario.slots
     given = f"1-{frame}" if scenario.bandwidth is None else scenario.bandwidth
     sizes = weighted_numbers(given, 1, frame, "bandwidth", f"a wavelength has T = {frame} slots")
+    rate = slot_rate(scenario)
+    if scenario.rates is None:
+        if rate:
+            notices.append("The line rate is unused, as sizes are in slots. Give rates in Gb/s.")
+        return sizes
+    if rate is None:
+        raise InputError("rates", "give line_rate too, the Gb/s of a whole wavelength")
+    needed = weighted(scenario.rates, Number, partial(rate.slots_for, place="rates"), "rates")
+    # A result's scenario has both, and must run again.
+    if scenario.bandwidth is not None and _shares(sizes) != _shares(needed):
+        raise InputError("rates", "give either rates or bandwidth, not both")
+    return needed
+
+
+def _shares(weights: dict[int, float]) -> dict[int, float]:
+    return {size: weight / max(weights.values()) for size, weight in weights.items()}
+
+
+def _poisson(
+    scenario: Scenario,
+    topology: Topology,
+    pairs: dict[tuple[int, int], float] | None,
+    notices: list[str],
+) -> PoissonTraffic:
+    sizes = _sizes(scenario, notices)
     if not sizes:
-        raise InputError("bandwidth", "no size has a weight above 0")
+        place = "bandwidth" if scenario.rates is None else "rates"
+        raise InputError(place, "no size has a weight above 0")
 
     shape = scenario.holding_shape or _USUAL_SHAPE.get(scenario.holding)
     if shape is not None and scenario.holding not in _USUAL_SHAPE:

@@ -24,6 +24,7 @@ class Record:
     outcome: Literal["accepted", "blocked"]
     reason: str | None = None
     wavelength: int | None = None
+    wavelengths: list[int] | None = None  # by hop, if it is converted; `wavelength` is the first
     path: list[str] | None = None
     forward: list[list[int]] | None = None
     reverse: list[list[int]] | None = None
@@ -41,9 +42,10 @@ class Record:
         if not self.warmup:
             del fields["warmup"]
         if self.pin:
+            chosen = [int(wavelength) for wavelength in self.pin.wavelengths]
             fields["pin"] = {
                 "path": [str(node) for node in self.pin.path],
-                "wavelength": int(self.pin.wavelength),
+                "wavelength": chosen if len(set(chosen)) > 1 else chosen[0],
                 **{
                     name: hops and [[int(slot) for slot in hop] for hop in hops]
                     for name, hops in (("forward", self.pin.forward), ("reverse", self.pin.reverse))

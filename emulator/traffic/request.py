@@ -17,9 +17,15 @@ class Pin:
     """
 
     path: Sequence[str | int]
-    wavelength: int
+    wavelength: int | Sequence[int]  # with converters, it may be one for each hop
     forward: Sequence[Sequence[int]] | None = None
     reverse: Sequence[Sequence[int]] | None = None
+
+    @property
+    def wavelengths(self) -> list[int]:
+        """By hop."""
+        given = self.wavelength
+        return list(given) if isinstance(given, Sequence) else [given] * (len(self.path) - 1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,11 +88,13 @@ class RequestChecker:
         path = self._topology.path(pin.path, place)
         if [path[0], path[-1]] != ends:
             raise InputError(place, "the path must run from the request's source to its target")
-        if not _is_whole(pin.wavelength, 0, self._wavelengths - 1):
-            raise InputError(
-                place,
-                f"wavelength must be from 0 to {self._wavelengths - 1}, not {pin.wavelength!r}",
-            )
+        is_by_hop = isinstance(pin.wavelength, list | tuple)
+        if is_by_hop and not _is_list(pin.wavelength, len(path) - 1):
+            raise InputError(place, f"give one wavelength, or one for each of {len(path) - 1} hops")
+        for wavelength in pin.wavelengths if is_by_hop else [pin.wavelength]:
+            if not _is_whole(wavelength, 0, self._wavelengths - 1):
+                cause = f"wavelength must be from 0 to {self._wavelengths - 1}, not {wavelength!r}"
+                raise InputError(place, cause)
         for name, hops in (("forward", pin.forward), ("reverse", pin.reverse)):
             if hops is not None and not (
                 _is_list(hops, len(path) - 1) and all(self._is_hop(hop, slots) for hop in hops)

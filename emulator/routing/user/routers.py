@@ -26,9 +26,9 @@ _NOTHING: Answer = (DECLINED, 0, 0, math.inf)
 
 
 def build_router(code: UserCode, context: Context) -> Router:
-    kinds = {Form.ROUTE: RouteRouter, Form.LINK_COST: CostRouter, Form.AGENT: AgentRouter}
-    router: Router = kinds[code.form](code, context)
-    return router
+    if code.form is Form.ROUTE:
+        return RouteRouter(code, context)
+    return (AgentRouter if code.form is Form.AGENT else CostRouter)(code, context)
 
 
 class _UserRouter(Router):
@@ -37,7 +37,7 @@ class _UserRouter(Router):
         self.copied_bytes = 0  # the size of a snapshot's state
         self._code = code
         self._topology = context.topology
-        self._view = NetworkView(self.network, self.search, context.topology)
+        self._view = NetworkView(self.network, self.search, context.topology, context.conversion)
         self._function = code.start({key: context.params[key] for key in code.defaults})
         self._time, self._holding = 0.0, math.inf
 
@@ -83,40 +83,72 @@ class _UserRouter(Router):
 class RouteRouter(_UserRouter):
     """For an algorithm that returns a route or nothing."""
 
+    def __init__(self, code: UserCode, context: Context) -> None:
+        super().__init__(code, context)
+        self.conversion = context.conversion
+        self._converters = self._view.converters
+
     def choose(self, source: int, target: int, slots: int) -> Answer:
         answer = self._call(self._function, self._view, self._arrival(source, target, slots))
         if answer is None:
             return _NOTHING
         try:
-            fibres, wavelength = self._checked(answer, source, target, slots)
+            fibres, wavelengths = self._checked(answer, source, target, slots)
         except InputError as error:
             raise self._refuse(source, target, slots, error.cause) from None
-        if not allowed_wavelengths(self.search, self.network.wavelengths)[wavelength]:
+        if not allowed_wavelengths(self.search, self.network.wavelengths)[wavelengths].all():
             return _NOTHING
+        if conversion := self.conversion:
+            changes = np.flatnonzero(np.diff(wavelengths))
+            if not conversion.allowed[self.network.head[fibres][changes]].all():
+                return _NOTHING
+            conversion.wavelengths[: len(fibres)] = wavelengths
         self.search.fibres[: len(fibres)] = fibres
-        return ROUTED, wavelength, len(fibres), float(len(fibres))
+        return ROUTED, wavelengths[0], len(fibres), float(len(fibres))
 
-    def _checked(self, answer: Any, source: int, target: int, slots: int) -> tuple[list[int], int]:
+    def _checked(
+        self, answer: Any, source: int, target: int, slots: int
+    ) -> tuple[list[int], list[int]]:
         network, names = self.network, self._topology.nodes
         if not isinstance(answer, tuple | list) or len(answer) != 2:
             raise InputError("", f"return Route(path, wavelength) or None, not {answer!r:.60}")
-        given, wavelength = answer
+        given, chosen = answer
         path = self._topology.path(given.tolist() if isinstance(given, np.ndarray) else given, "")
         if (path[0], path[-1]) != (source, target):
             raise InputError("", f"the path runs from {names[path[0]]!r} to {names[path[-1]]!r}")
-        if not isinstance(wavelength, Integral) or not 0 <= int(wavelength) < network.wavelengths:
-            last = network.wavelengths - 1
-            raise InputError("", f"the wavelength should be from 0 to {last}, not {wavelength}")
+        wavelengths = self._by_hop(chosen, path)
         fibres = [self._topology.fibres[hop] for hop in pairwise(path)]
-        for fibre, (a, b) in zip(fibres, pairwise(path), strict=True):
-            free = network.free.item(fibre >> network.pool_shift, int(wavelength))
+        for fibre, wavelength, (a, b) in zip(fibres, wavelengths, pairwise(path), strict=True):
+            free = network.free.item(fibre >> network.pool_shift, wavelength)
             if free < slots:
                 raise InputError(
                     "",
                     f"wavelength {wavelength} has {free} free slots from {names[a]!r} to "
                     f"{names[b]!r}; return None to block a request",
                 )
-        return fibres, int(wavelength)
+        return fibres, wavelengths
+
+    def _by_hop(self, chosen: Any, path: tuple[int, ...]) -> list[int]:
+        hops, last = len(path) - 1, self.network.wavelengths - 1
+        chosen = chosen.tolist() if isinstance(chosen, np.ndarray) else chosen
+        is_listed = isinstance(chosen, list | tuple)
+        for one in chosen if is_listed else [chosen]:
+            if not isinstance(one, Integral) or not 0 <= int(one) <= last:
+                raise InputError("", f"the wavelength should be from 0 to {last}, not {one}")
+        if not is_listed:
+            return [int(chosen)] * hops
+        if len(chosen) != hops:
+            cause = f"give one wavelength, or one for each of {hops} hops, not {len(chosen)}"
+            raise InputError("", cause)
+        wavelengths = list(map(int, chosen))
+        for node, (entering, leaving) in zip(path[1:], pairwise(wavelengths), strict=False):
+            name = self._topology.nodes[node]
+            reach = self._view.conversion_range * (name in self._converters)
+            if abs(leaving - entering) > reach:
+                lack = f"its conversion range is {reach}" if reach else "it has no converters"
+                cause = f"node {name!r} cannot change wavelength {entering} to {leaving}: {lack}"
+                raise InputError("", cause)
+        return wavelengths
 
 
 class CostRouter(_UserRouter):

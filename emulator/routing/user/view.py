@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from itertools import islice, pairwise
+from itertools import compress, islice, pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from emulator.errors import InputError
 from emulator.network.state import Network
 from emulator.network.topology import Topology
+from emulator.routing.conversion.offer import Conversion
 from emulator.routing.policy import Search, allowed_wavelengths
 
 if TYPE_CHECKING:
@@ -37,23 +38,31 @@ class Arrival(_Triple):
         self.time, self.holding = time, holding
         return self
 
-    def _replace(self, **changes: Any) -> Self:  # type: ignore[override, misc]
+    def _replace(self, **changes: Any) -> Self:
         return type(self)(**self._asdict() | vars(self) | changes)
 
 
 class Route(NamedTuple):
     path: Sequence[str | int]
-    wavelength: int
+    wavelength: int | Sequence[int]  # with converters, it may be one for each hop
 
 
 class NetworkView:
     """The network as it stands, read-only. In simplex, each direction counts as a link."""
 
-    def __init__(self, network: Network, search: Search, topology: Topology) -> None:
+    def __init__(
+        self,
+        network: Network,
+        search: Search,
+        topology: Topology,
+        conversion: Conversion | None = None,
+    ) -> None:
+        self._conversion = conversion
         self._network, self._search, self._topology = network, search, topology
         self.nodes = topology.nodes
         self.wavelengths = network.wavelengths
         self.slots = network.slots
+        self.conversion_range = conversion.reach if conversion else 0
         self.links = link_ends(network, topology)
         self.length_km = _read_only(link_lengths(network, topology))
         self._shortest_paths = lru_cache(2**16)(self._find_paths)
@@ -68,6 +77,11 @@ class NetworkView:
     def load(self) -> NDArray[np.float64]:
         """Each link's used slots ÷ (W·T)."""
         return _read_only(self._network.used / (self.wavelengths * self.slots))
+
+    @property
+    def converters(self) -> frozenset[str]:
+        """The nodes that have converters, less those found to have none free for this request."""
+        return frozenset(compress(self.nodes, self._conversion.allowed if self._conversion else ()))
 
     @cached_property
     def graph(self) -> "networkx.Graph[str]":

@@ -1,0 +1,1 @@
+"""Routing through wavelength converters."""
