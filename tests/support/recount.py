@@ -28,7 +28,7 @@ class Recount:
         for record in self.connections:
             record["latency"] = self._latency(record["path"])
             record["start"] = record["time"] + record["latency"]
-            record["end"] = record["start"] + record["holding"]
+            record["end"] = record["start"] + (record["holding"] or math.inf)
 
     def metrics(self, largest_size):
         offered, accepted, blocked = self.offered, self.accepted, self.blocked
