@@ -1,0 +1,178 @@
+"""Random scripts and random overlapping failures, on random networks."""
+
+import contextlib
+from collections import Counter
+from itertools import pairwise
+
+import pytest
+import simpy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from emulator import run
+from tests.support import replay
+from tests.support.networks import assert_empty, emulator_for, small_scenarios
+
+RECOVERIES = st.sampled_from(["none", "restoration", "dedicated"])
+# Whole ticks, so that events often coincide. A link takes one to four of them.
+TICK = 2**-11
+TICKS = st.integers(0, 24).map(lambda ticks: ticks * TICK)
+LASTING = st.integers(1, 24).map(lambda ticks: ticks * TICK)
+
+
+@st.composite
+def equipped(draw):
+    scenario = draw(small_scenarios(wavelengths=(1, 2), most_slots=4, verify=True))
+    if draw(st.booleans()):
+        delay = draw(st.sampled_from([0, TICK]))
+        retries = draw(st.integers(0, 2))
+        scenario = scenario.replace(signalling=True, switching_time=delay, retries=retries)
+    return scenario.replace(
+        algorithm=draw(st.sampled_from(["asp", "otga", "ksp-ff"])),
+        otsi_range=draw(st.none() | st.integers(0, scenario.slots - 1)),
+        shared_banks=draw(st.none() | st.just(1)),
+    )
+
+
+@st.composite
+def failing(draw, scenario):
+    links = [[a, b] for a, b, *_ in scenario.topology]
+    some_links = st.lists(st.sampled_from(links), min_size=1, max_size=2)
+    what = st.fixed_dictionaries({"links": some_links}) | st.fixed_dictionaries(
+        {"node": st.integers(0, 2)}
+    )
+    when = st.fixed_dictionaries({"time": TICKS.map(lambda t: 3 * t), "duration": LASTING})
+    failures = draw(st.lists(st.tuples(what, when), min_size=1, max_size=10))
+    return scenario.replace(
+        failures=[a | b for a, b in failures],
+        recovery=draw(RECOVERIES),
+        risk_groups={"duct": draw(some_links)},
+        restoration_time=draw(TICKS) / 4,
+        switchover_time=draw(TICKS) / 4,
+    )
+
+
+HABITS = ["expires", "releases", "twice", "at expiry", "leaves", "is interrupted"]
+CUSTOMERS = st.lists(
+    st.tuples(st.sampled_from(HABITS), TICKS, LASTING, TICKS, st.integers(0, 99)),
+    min_size=5,
+    max_size=25,
+)
+
+
+def script(customers, endings):
+    def customer(net, habit, start, holding, patience, pick):
+        env, nodes = net.env, net.view.nodes
+        source = pick % len(nodes)
+        target = (source + 1 + pick // 7 % (len(nodes) - 1)) % len(nodes)
+        asked = nodes[source], nodes[target], 1 + pick // 5 % 2 % net.view.slots
+        yield env.timeout(2 * start)
+        if habit == "leaves":  # perhaps while its set-up is under way
+            with net.connect(*asked) as request:
+                yield env.timeout(patience)
+            call = yield request
+        elif habit == "is interrupted":
+            me = env.active_process
+            env.timeout(patience).callbacks.append(lambda _: me.interrupt())
+            with contextlib.suppress(simpy.Interrupt), net.connect(*asked) as request:
+                yield request
+                yield env.event()
+            call = yield request
+        else:
+            call = yield net.connect(*asked, holding)
+            if habit != "expires":
+                yield env.timeout(holding if habit == "at expiry" else patience)
+                call.release()
+            if habit == "twice":
+                call.release()
+        endings[call.record.id] = (yield call.ended) if call.accepted else call.reason
+
+    def crowd(net):
+        yield net.env.all_of([net.env.process(customer(net, *each)) for each in customers])
+
+    return crowd
+
+
+class Watcher:
+    """Checks after every event what must always hold, and counts what became of each request."""
+
+    def __init__(self, scenario):
+        self.emulator = emulator_for(scenario, self)
+        self.kinds = {}
+        self.groups = [
+            {frozenset(map(str, link)) for link in links} for links in scenario.risk_groups.values()
+        ]
+        self.down = set()
+
+    def links(self, call):
+        names = self.emulator.setup.topology.nodes
+        path = [names[node] for node in call.path(self.emulator.network)]
+        return set(map(frozenset, pairwise(path)))
+
+    def __call__(self, kind, call, node):
+        emulator = self.emulator
+        if call is None:
+            changed = {frozenset(emulator.setup.topology.ends(n)) for n in emulator.outages.changed}
+            assert changed <= self.down if kind == "repair" else not changed & self.down
+            self.down ^= changed
+        elif node is None and kind != "route":
+            self.kinds.setdefault(call.number, []).append(kind)
+        if kind in ("accept", "move"):
+            assert not self.links(call) & self.down
+        if kind == "accept" and emulator.setup.scenario.recovery == "dedicated":
+            first, second = self.links(call), self.links(call.backup)
+            assert not second & (first | self.down)
+            assert not any(first & group and second & group for group in self.groups)
+
+    def run(self):
+        emulator = self.emulator
+        while emulator.step():
+            if emulator.env.peek() > emulator.env.now:  # the instant is over
+                for number, connection in emulator.requests.active.items():
+                    if self.kinds[number][-1] != "cut":
+                        assert not self.links(connection.routes[0]) & self.down
+        return emulator.result()
+
+
+@settings(max_examples=120)
+@given(equipped(), CUSTOMERS)
+def test_no_way_to_end_a_call_leaks(scenario, customers):
+    endings = {}
+    watcher = Watcher(scenario.replace(processes=[script(customers, endings)], requests=0))
+    result = watcher.run()
+    assert_empty(watcher.emulator)
+    assert result.requests == len(endings) == len(customers)
+    assert sum(why in ("expired", "released") for why in endings.values()) == result.accepted
+    lives = {("block",), ("accept", "end"), ("accept", "hang_up")}
+    assert set(map(tuple, watcher.kinds.values())) <= lives
+
+
+@settings(max_examples=120)
+@given(equipped().flatmap(failing), CUSTOMERS)
+def test_every_cut_connection_is_recovered_or_dropped_once_and_nothing_leaks(scenario, customers):
+    endings = {}
+    watcher = Watcher(scenario.replace(processes=[script(customers, endings)], requests=0))
+    result = watcher.run()
+    assert_empty(watcher.emulator)
+    assert len(endings) == len(customers)
+    assert not watcher.down
+    counts = Counter()
+    for kinds in watcher.kinds.values():
+        life = " ".join(kinds).replace(" cut move", "")
+        counts.update(kinds, lost=" cut " in life)
+        assert life in (
+            *("block", "accept end", "accept hang_up"),
+            *("accept cut drop", "accept cut hang_up"),
+        )
+    figures = [result.survivability[key] for key in ("disrupted", "recovered", "dropped")]
+    assert figures == [counts["cut"], counts["move"], counts["lost"]]
+
+
+@settings(max_examples=50)
+@given(small_scenarios(wavelengths=(2, 3), algorithm="asp", mttf=25, mttr=4), RECOVERIES)
+def test_survivability_equals_a_recount_from_the_log(tmp_path_factory, scenario, recovery):
+    log = tmp_path_factory.mktemp("log") / "log.jsonl"
+    times = {"restoration_time": 1.5, "switchover_time": 0.7}
+    result = run(scenario, recovery=recovery, duration=70, warmup=10, load=6, log=log, **times)
+    recounted = replay.survivability(replay.read(log), 70, recovery)
+    assert result.survivability == pytest.approx(recounted)
