@@ -208,6 +208,8 @@ class Emulator(Engine):
         # An interval needs the mean holding time, which is otherwise known only afterwards.
         timing = self.tally.timing.copy()
         timing[-1] += self.requests.unstated_holding
+        # Blocking is also correlated for as long as an outage lasts.
+        timing[-1] = max(timing[-1], (self.setup.scenario.mttr or 0) * self.tally.by_reason.sum())
         metrics = self._summarise(self.tally._replace(timing=timing))
         return metrics if self._has_revenue else metrics | dict.fromkeys(_REVENUES)
 

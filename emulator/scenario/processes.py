@@ -119,7 +119,6 @@ def _describe(function: Any) -> _Process:
 
 
 def _not_a_generator(process: _Process) -> InputError:
-    cause = (
-        f"{process.name} is not a generator: a process must `yield` the events that it waits for"
-    )
+    name = process.name.rpartition(":")[2]
+    cause = f"{name} is not a generator: a process must `yield` the events that it waits for"
     return InputError(f"{process.file}, line {process.line}", cause)

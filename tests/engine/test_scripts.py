@@ -105,8 +105,8 @@ def test_a_script_s_requests_join_those_of_the_seed_and_their_warm_up():
     assert [record.id for record in records] == list(range(len(records)))
     assert [(r.time, r.holding) for r in records if (r.time, r.holding) in plain] == plain
     assert len(records) > 1.8 * len(plain)
-    first_counted = plain[50][0]
-    assert all(record.warmup == (record.time < first_counted) for record in records)
+    end_of_warm_up = plain[49][0]
+    assert all(record.warmup == (record.time <= end_of_warm_up) for record in records)
 
 
 @pytest.mark.parametrize("settings", [{}, {"signalling": True, "switching_time": 0.05}])
