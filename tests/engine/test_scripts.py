@@ -1,7 +1,11 @@
 """Users' own SimPy processes on the live network."""
 
 import json
+import os
 import re
+import signal
+import subprocess
+import sys
 from pathlib import Path
 from statistics import fmean
 
@@ -285,3 +289,17 @@ def test_what_cannot_be_a_process_is_refused(slotwave, code, flags, message):
     finished = slotwave("run", "--process", "mine.py:script", *flags)
     assert finished.status == 2
     assert re.search(message, finished.err), finished.err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("body", ["pass", "yield net.env.timeout(0)"])
+def test_ctrl_c_stops_a_process_that_lets_no_time_pass(tmp_path, body):
+    lines = ["yield net.connect(0, 1, 1)", "print('looping', flush=True)", f"while True: {body}"]
+    (tmp_path / "mine.py").write_text("\n    ".join(["def script(net):", *lines]))
+    flags = ["--process", f"{tmp_path}/mine.py:script", "--requests", "0", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-m", "emulator", "run", *flags], **pipes) as process:
+        assert b"looping\n" in process.stderr
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate(timeout=60)[0])
+    assert (process.returncode, result["partial"], result["requests"]) == (130, True, 1)
