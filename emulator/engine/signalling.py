@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Generator
+from itertools import pairwise
 from typing import Any
 
 import simpy
@@ -54,7 +55,7 @@ class Signalling:
         hardware = self.meter.watch(operate(self.switches), env)
         self.nodes = build_nodes(env, setup, hardware, observer)
         self.effective = 0  # Σ β·D over the routes in service, backups left out
-        self._env, self._observer = env, observer
+        self._env, self._observer, self._topology = env, observer, topology
         self._attempts = range(1 + scenario.retries * scenario.signalling)
 
     def set_up(self, call: Call) -> Attempts:
@@ -112,7 +113,7 @@ class Signalling:
         self.nodes[call.source].deliver((TEAR_DOWN, call, 0, None))
 
     def _plan(self, call: Call) -> int:
-        if not self.links.joins(call.source, call.target):
+        if self.links.down and self._is_cut_off(call):
             call.plan = None
             self.controller.forget()
             return Reason.CUT_OFF
@@ -125,6 +126,12 @@ class Signalling:
             state = self.switches.network, self.switches.down
             self.details.note_no_plan(*state, reason, call.source, call.target, call.slots)
         return reason
+
+    def _is_cut_off(self, call: Call) -> bool:
+        if call.pin:
+            hops = pairwise(call.pin.path)
+            return any(self._topology.link(hop, "pin") in self.links.down for hop in hops)
+        return not self.links.joins(call.source, call.target)
 
     def _track(self, call: Call, slots: int, end: float) -> None:
         assert call.plan is not None
