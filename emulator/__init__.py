@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from emulator.debug.event import Event
     from emulator.debug.explain.explanation import Explanation
     from emulator.engine.live_network import LiveNetwork
+    from emulator.formats.output.graph import load_topology
     from emulator.metrics.result import Result
     from emulator.node_map.reading import NodeMap
     from emulator.routing.user.forms import link_cost, path_score
@@ -48,6 +49,7 @@ _HOMES = {
     "Result": "metrics.result",
     "Scenario": "scenario.settings",
     "load_scenario": "scenario.files",
+    "load_topology": "formats.output.graph",
     "run": "api",
     "Study": "study.api",
     "capacity": "study.api",
@@ -80,6 +82,7 @@ __all__ = [
     "link_cost",
     "load_scenario",
     "load_study",
+    "load_topology",
     "path_score",
     "run",
     "sweep",

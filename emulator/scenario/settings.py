@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from emulator.limits import MAX_REQUESTS, MAX_SLOTS, MAX_WAVELENGTHS
 from emulator.routing.catalogue import algorithm_help, parameter_help
@@ -16,16 +16,25 @@ from emulator.scenario.declaration import declared, setting, settings_of
 if TYPE_CHECKING:
     import networkx
 
+    from emulator.formats.text.options import ColumnChoice
     from emulator.network.topology import Topology
     from emulator.traffic.request import Request
 
+    class Array(Protocol):
+        """Or a DataFrame."""
+
+        @property
+        def shape(self) -> tuple[int, ...]: ...
+
     File = str | Path
-    TopologySource = File | networkx.Graph[Any] | Topology | Sequence[Any]
+    Columns = ColumnChoice | None
+    Sheet = str | int | None
+    TopologySource = File | networkx.Graph[Any] | Topology | Sequence[Any] | Array
     AlgorithmSource = str | Callable[..., Any]
     RouteSource = File | Sequence[Sequence[str | int]] | None
     Sizes = str | int | Sequence[int] | Mapping[int, float] | None
-    TrafficSource = File | Mapping[tuple[Any, Any], float] | Sequence[Sequence[Any]] | None
-    TraceSource = File | Sequence[Request | Mapping[str, Any]] | None
+    TrafficSource = File | Mapping[tuple[Any, Any], float] | Sequence[Sequence[Any]] | Array | None
+    TraceSource = File | Sequence[Request | Mapping[str, Any]] | Array | None
     Rates = str | float | Sequence[float] | Mapping[float, float] | None
     Delays = str | Sequence[int] | None
     Profile = str | Sequence[Sequence[float]] | None
@@ -35,6 +44,7 @@ if TYPE_CHECKING:
 else:
     File = Path
     TopologySource = AlgorithmSource = RouteSource = Sizes = Rates = Any
+    Columns = Sheet = Any
     TrafficSource = TraceSource = Delays = Profile = Processes = Failures = Links = Any
 
 _network = partial(setting, "network")
@@ -95,7 +105,7 @@ class Scenario:
         None, "FILE", "weights of node pairs: a matrix, a list or a file's demands [uniform]",
         is_file=True, fast=True)
     trace: TraceSource = _traffic(
-        None, "FILE", "replay the requests in a CSV or a log", is_file=True, fast=True)
+        None, "FILE", "replay the requests in a table or a log", is_file=True, fast=True)
     requests: int = _traffic(200_000, "N", "requests counted", ge=0, le=MAX_REQUESTS, fast=True)
     warmup: int | None = _traffic(
         None, "N", "requests before those, not counted [10 x load]", ge=0, le=MAX_REQUESTS,
@@ -182,6 +192,14 @@ class Scenario:
     decimal: Literal[".", ","] | None = _reading(None, "MARK", "the decimal mark: . or ,")
     topology_format: str | None = _reading(None, "FORMAT", "edges or matrix")
     traffic_format: str | None = _reading(None, "FORMAT", "list or matrix")
+    columns: Columns = _reading(
+        None, "NAMES", "the topology's, in order as id,source,target,length, or as length=NAME")
+    traffic_columns: Columns = _reading(None, "NAMES", "likewise, of source, target and weight")
+    trace_columns: Columns = _reading(
+        None, "NAMES", "likewise, of time, source, target, slots or rate, and holding or end")
+    sheet: Sheet = _reading(None, "NAME", "the topology's sheet, variable or section")
+    traffic_sheet: Sheet = _reading(None, "NAME", "likewise, for the traffic")
+    trace_sheet: Sheet = _reading(None, "NAME", "likewise, for the trace")
 
     def replace(self, **settings: Any) -> "Scenario":
         """A copy with some settings changed. New `params` join those already there."""

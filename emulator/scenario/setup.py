@@ -15,6 +15,7 @@ from emulator.network.equipment import Equipment
 from emulator.network.state import Network, build_network
 from emulator.network.topology import Topology
 from emulator.scenario.algorithm import Routing, resolve_routing
+from emulator.scenario.dataframes import with_tables_read
 from emulator.scenario.failures import Failures, resolve_failures
 from emulator.scenario.hardware import resolve_equipment
 from emulator.scenario.params import check_strays
@@ -78,6 +79,7 @@ class Setup:
         params = self.processes.params | self.routing.params
         settings.update(algorithm=self.routing.name, params=params, processes=self.processes.names)
         if not isinstance(self.scenario.topology, str | Path):
+            settings["columns"] = None  # they have done their work
             names = self.topology.nodes
             settings["topology"] = [
                 (names[a], names[b], *rest) for a, b, *rest in self.topology.links
@@ -124,6 +126,7 @@ def resolve(scenario: Scenario, file: Path | None = None) -> Setup:
     if overlit:
         notices.append(f"Only W wavelengths are lit on {counted(overlit, 'link')} listing more.")
     equipment = resolve_equipment(scenario, topology, notices)
+    scenario = with_tables_read(scenario, topology, whole, options, notices)
     routing = resolve_routing(scenario, topology, equipment, options, notices)
     processes = Processes(scenario)
     owners = [routing.algorithm.parameters, *processes.parameters]

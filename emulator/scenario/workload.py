@@ -91,18 +91,39 @@ def request_checker(scenario: Scenario, topology: Topology) -> RequestChecker:
     return RequestChecker(topology, scenario.wavelengths, scenario.slots, scenario.simplex)
 
 
+def read_requests(
+    scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
+) -> Iterator[Request]:
+    """Those of a trace that is a file, a DataFrame or an array."""
+    from emulator.formats.traffic.trace import read_trace
+
+    slots_for = rate.slots_for if (rate := slot_rate(scenario)) else None
+    remarks: list[str] = []
+    checker = request_checker(scenario, topology)
+    yield from read_trace(scenario.trace, checker, options, remarks, slots_for)
+    notices += [f"trace: {remark}" for remark in remarks]
+
+
+def read_weights(
+    scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
+) -> Demands:
+    """Those of traffic that is a file, a DataFrame or an array."""
+    from emulator.formats.traffic.weights import read_demands
+
+    traffic = read_demands(scenario.traffic, topology, options)
+    notices += [f"traffic: {remark}" for remark in traffic.notices]
+    return traffic.weights
+
+
 def _replayed(
     scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
 ) -> Workload:
     duration = scenario.duration or math.inf
 
-    def listed() -> Iterator[Request]:
-        checker = request_checker(scenario, topology)
+    def listed(notices: list[str]) -> Iterator[Request]:
         if isinstance(scenario.trace, str | Path):
-            from emulator.formats.traffic.trace import read_trace
-
-            return read_trace(Path(scenario.trace), checker, options)
-        return _listed(scenario.trace, checker)
+            return read_requests(scenario, topology, options, notices)
+        return _listed(scenario.trace, request_checker(scenario, topology))
 
     def events() -> Iterator[tuple[int, LogEvent]]:
         if isinstance(scenario.trace, str | Path):
@@ -111,12 +132,12 @@ def _replayed(
             yield from read_events(Path(scenario.trace), topology, options)
 
     def blocks() -> Iterator[Block]:
-        return in_blocks(takewhile(lambda request: request.time < duration, listed()), topology)
+        return in_blocks(takewhile(lambda request: request.time < duration, listed([])), topology)
 
     # Read it through once, so that a fault in the last line stops the run before it starts.
     total = warmup = largest = pins = 0
     latest, open_ends = 0.0, set[int | None]()
-    for request in filter(lambda request: request.time < duration, listed()):
+    for request in filter(lambda request: request.time < duration, listed(notices)):
         if request.holding is None:
             open_ends.add(total)
         total += 1
@@ -147,7 +168,7 @@ def _replayed(
 
 def _listed(entries: object, checker: RequestChecker) -> Iterator[Request]:
     if not isinstance(entries, list | tuple):
-        raise InputError("trace", "should be a file name or a list of requests")
+        raise InputError("trace", "should be a file name, a DataFrame or a list of requests")
     for number, entry in enumerate(entries):
         place = f"trace, request {number}"
         request = _from_table(Request, entry, place)
@@ -264,10 +285,7 @@ def _pairs(
             )
         return None
     if isinstance(scenario.traffic, str | Path):
-        from emulator.formats.traffic.weights import read_demands
-
-        demands, remarks = read_demands(Path(scenario.traffic), whole, options)
-        notices += remarks
+        demands = read_weights(scenario, whole, options, notices)
     else:
         demands = _listed_demands(scenario.traffic, whole)
     index = topology.index

@@ -47,7 +47,7 @@ def read_in_every_way(path):
         assert all(0 <= link.a < link.b < len(topology.nodes) for link in topology.links)
         assert all(0 <= (link.length_km or 0) < 1e16 for link in topology.links)
     with contextlib.suppress(InputError):
-        demands, _ = read_demands(path, LINE)
+        demands = read_demands(path, LINE).weights
         assert all(a != b and a in LINE.nodes and weight > 0 for (a, b), weight in demands.items())
     with contextlib.suppress(InputError):
         assert read_routes(path, LINE)

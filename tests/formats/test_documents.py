@@ -130,7 +130,7 @@ def test_other_peoples_files():
     for row in rows:
         path = REAL_FILES / row["file"]
         if row["links"] == "n/a":
-            demands, _ = read_demands(path, load_topology(f"ring:{row['nodes']}"))
+            demands = read_demands(path, load_topology(f"ring:{row['nodes']}")).weights
         else:
             topology = load_topology(path)
             demands, parts = topology.demands, len(topology.components())

@@ -67,8 +67,8 @@ def test_node_order_does_not_depend_on_row_order(load):
 
 
 def test_likely_typing_slips_get_a_notice(load):
-    assert "'Bern' and 'BERN'" in load("Bern,Lyon\nLyon,BERN\n").notices[0]
-    assert "numbered, except 'l'" in load("0,1\n1,2\n2,3\n3,l\n").notices[0]
+    assert "'Bern' and 'BERN'" in load("Bern,Lyon\nLyon,BERN\n").notices[1]
+    assert "numbered, except 'l'" in load("0,1\n1,2\n2,3\n3,l\n").notices[-1]
 
 
 def test_wavelengths_column(load):
@@ -80,6 +80,8 @@ def test_quirks_get_notices(load, lengths):
     topology = load("a b 5\nb a 9\nb c 1\nc b 1\nb c 1\nc c 3\nc d 4\n")
     assert lengths(topology) == {"a-b": 5, "b-c": 1, "c-d": 4}
     assert topology.notices == (
+        "took the columns 1, 2, 3 by position as source, target, length; "
+        "--columns can say otherwise",
         "merged the two directions of 2 links",
         "1 link listed in one direction only, taken as two-way: c–d",
         "merged 1 parallel edge, adding no capacity: b–c",
@@ -176,7 +178,7 @@ def test_three_by_three_is_refused_when_it_reads_both_ways(load, refusal, length
         ("load: 200\nseed: 1\n", ", line 1: "),
         ("name,age\nAnn,31\nBob,40\n", ", line 2: the first column holds names"),
         ("node,lon,lat\n0,2.35,48.85\n1,4.35,50.85\n", ", line 2: '2.35' is not a node"),
-        ("1 0 1 5\n2 1 2 5\n3 2 3 5\n4 3 0 5\n", ", line 1: the first column could be"),
+        ("1 0 1 5\n2 1 2 5\n3 2 3 5\n4 3 0 5\n", ", line 1: the nodes could be in columns"),
         ("Dear colleague, here is\nthe network I promised you.\n", ", line "),
         ("u,v,km\n#N/A,b,#N/A\n#REF!,b,#REF!\n", ", line 3: a length must be a number"),
         ('a,"b,1\nb,c",2\n', ", line 1: a quotation mark is not closed"),

@@ -54,8 +54,8 @@ def test_demands(write, text):
 
 
 def test_an_unlabelled_matrix_follows_the_node_order_and_says_so(write):
-    demands, _ = read_demands(write("0 5 0\n0 0 0\n0 0 0\n"), load_topology([(10, 9), (9, 1)]))
-    assert demands == {("1", "9"): 5}
+    traffic = read_demands(write("0 5 0\n0 0 0\n0 0 0\n"), load_topology([(10, 9), (9, 1)]))
+    assert traffic.weights == {("1", "9"): 5}
     assert "West, East, Away" in read_demands(write("0 5 0\n5 0 0\n0 0 0\n"), LINE)[1][0]
 
 
@@ -128,14 +128,14 @@ def test_warmup_and_pins(write):
     ("text", "message"),
     [
         ("\n", "the file is empty"),
-        (HEADER, "no requests"),
+        (HEADER, "a header, but no rows"),
         (HEADER + "2,0,1,1,1\n\n1,0,1,1,1\n", "line 4: time 1.0 is before"),
         (HEADER + "1,0,9,1,1\n", "line 2: unknown node '9'"),
         (HEADER + "1,0,1,1.5,1\n", "line 2: slots must be a whole number"),
         (HEADER + "1,0,1,1,-1\n", "line 2: holding cannot be negative"),
         (HEADER + "1,0,1,1,1\n2,0,1", "line 3: the row has 3 cells"),
         (HEADER + "1,5,0,1,1,1\n", "line 2: the row has 6 cells"),
-        ("x,0,1,1,1\n2,0,1,1,1\n", "line 1: found no column"),
+        ("x,0,1,1,1\n2,0,1,1,1\n", "line 1: time must be a number.*--trace-columns"),
         ("time;source;target;slots;holding\n1,500;0;1;1;1\n", "line 2: .*--decimal"),
         ("time,source,target,slots\n1,0,1,1\n", "line 1: found no column for holding;"),
         (json.dumps(RECORD) + "\n" + json.dumps(RECORD)[:30], "line 2: .*cut short"),

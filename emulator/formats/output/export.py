@@ -4,10 +4,10 @@ import io
 import re
 
 from emulator.errors import InputError
-from emulator.formats.tables.listing import node_in
+from emulator.formats.output.graph import as_graph
 from emulator.formats.tables.spreadsheet import csv_bytes
+from emulator.formats.text.names import natural_key, node_in
 from emulator.formats.text.numbers import shown
-from emulator.formats.topologies.draft import natural_key
 from emulator.network.topology import Topology
 
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -40,18 +40,9 @@ def topology_csv(topology: Topology) -> bytes:
 def topology_graphml(topology: Topology) -> bytes:
     import networkx
 
-    graph: networkx.Graph[str] = networkx.Graph()
-    axes = ("longitude", "latitude") if topology.geographic else ("x", "y")
-    for name in topology.nodes:
-        if _NOT_IN_XML.search(name):
-            cause = "its name holds a character that XML cannot; export it as CSV"
-            raise InputError(f"node {shown(name)}", cause)
-        position = map(float, topology.positions.get(name, ()))
-        graph.add_node(name, **dict(zip(axes, position, strict=False)))
-    for link in topology.links:
-        known = {"length_km": link.length_km, "wavelengths": link.wavelengths}
-        given = {key: value for key, value in known.items() if value is not None}
-        graph.add_edge(topology.nodes[link.a], topology.nodes[link.b], **given)
+    for name in filter(_NOT_IN_XML.search, topology.nodes):
+        cause = "its name holds a character that XML cannot; export it as CSV"
+        raise InputError(f"node {shown(name)}", cause)
     data = io.BytesIO()
-    networkx.write_graphml_xml(graph, data, named_key_ids=True)
+    networkx.write_graphml_xml(as_graph(topology), data, named_key_ids=True)
     return data.getvalue()

@@ -1,92 +1,237 @@
-"""What people call each column or attribute."""
+"""Gives each column of a list its field, or none, and says which of that was assumed."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Container
+from dataclasses import dataclass
+from enum import StrEnum
 
-from emulator.errors import InputError
+from emulator.errors import InputError, unknown
+from emulator.formats.tables.choice import Chosen, ColumnChoices
+from emulator.formats.tables.positions import find_ends
+from emulator.formats.tables.preamble import Body
+from emulator.formats.tables.table import filled
+from emulator.formats.tables.vocabulary import (
+    LENGTH,
+    LINK,
+    Field,
+    Trust,
+    Vocabulary,
+    is_another_quantity,
+    is_bookkeeping,
+)
+from emulator.formats.text.names import fold, in_words, is_numbering
+from emulator.formats.text.numbers import shown
+from emulator.text import some
 
-Vocabulary = Mapping[str, tuple[str, ...]]
-"""The names of each field, folded, with the most trusted first."""
-
-
-def _ends(words: str, suffix: str) -> tuple[str, ...]:
-    names = [word + tail for word in words.split() for tail in ("", "node", "id", "nodeid", "name")]
-    nouns = ("node", "site", "city", "end", "endpoint", "vertex", "n", "")
-    return (*names, *(noun + end for noun in nouns for end in suffix if noun or end.isalpha()))
-
-
-SOURCE = (*_ends("source src from origin orig ingress start tail", "a1"), "s", "u", "i", "o")
-TARGET = (*_ends("target destination dst dest to tgt egress sink end head", "bz2"), *"dtvj")
-_LENGTHS = ("length", "distance", "dist", "len", "linklength", "fiberlength", "fibrelength")
-KM_PER_UNIT = {
-    name + joint + unit: km
-    for units, km in (
-        ("km kms kilometres kilometers", 1.0),
-        ("", 1.0),
-        ("m metres meters", 0.001),
-        ("mi miles", 1.609344),
-    )
-    for name in _LENGTHS
-    for unit in units.split() or [""]
-    for joint in (("", "in") if unit else ("",))
-} | {"km": 1.0, "miles": 1.609344}
-TOTALS = ("total", "totals", "sum", "grandtotal")
-DOUBTFUL_LENGTHS = ("weight", "cost")
-LINK: Vocabulary = {
-    "source": SOURCE,
-    "target": TARGET,
-    "length": (*KM_PER_UNIT, *DOUBTFUL_LENGTHS),
-    "wavelengths": ("wavelengths", "numwavelengths", "nwavelengths", "lambdas"),
-    "source_order": ("sourceorder",),
-    "target_order": ("targetorder",),
-}
-DEMAND: Vocabulary = {
-    "source": SOURCE,
-    "target": TARGET,
-    "weight": tuple(
-        name + unit
-        for name in (
-            *("weight", "demand", "demandvalue", "traffic", "offeredtraffic", "volume", "load"),
-            *("erlang", "erlangs", "value", "rate", "bandwidth", "bitrate", "probability", "w"),
-        )
-        for unit in ("", "erlang", "erlangs", "erl", "gbps", "mbps", "gbs", "gbits", "mbits")
-    ),
-}
+_NUMBER = re.compile(r"[-+−]?[.,]?[0-9]")
 
 
-def _in_seconds(names: str) -> tuple[str, ...]:
-    return tuple(name + unit for name in names.split() for unit in ("", "s", "sec", "seconds"))
+class Basis(StrEnum):
+    CHOICE = "choice"
+    HEADER = "header"
+    GUESS = "guess"  # from a name that could mean something else
+    POSITION = "position"
 
 
-REQUEST: Vocabulary = {
-    "time": _in_seconds("time arrival arrivaltime arrive start starttime timestamp t"),
-    "source": tuple(name for name in SOURCE if name != "start"),
-    "target": tuple(name for name in TARGET if name not in ("t", "end")),
-    "slots": ("slots", "numslots", "nslots", "timeslots", "size", "bandwidth", "beta", "β"),
-    "holding": _in_seconds("holding holdingtime hold holdtime duration servicetime"),
-    "warmup": ("warmup", "iswarmup"),
-}
+@dataclass
+class Column:
+    index: int
+    name: str  # in the file's header
+    holds_numbers: bool
+    field: Field | None = None
+    basis: Basis | None = None
+    scale: float = 1.0  # to our unit
+
+    def take(self, field: Field, basis: Basis, name: str = "") -> None:
+        """The user's `name` for the field may state a unit, which then overrules the header's."""
+        self.field, self.basis = field, basis
+        self.scale = field.scale(self.name if fold(name) in ("", field.name) else name)
+
+    @property
+    def meaning(self) -> str:
+        if self.field is None:
+            return "ignored"
+        scale = f" × {self.scale:.10g}" * (self.scale != 1)
+        return f"{self.field.name}{scale}, by {self.basis}"
+
+    @property
+    def is_doubtful(self) -> bool:
+        match = self.field.match(self.name) if self.field and self.basis is Basis.GUESS else None
+        return match is not None and match.trust is Trust.DOUBTFUL
+
+    def __str__(self) -> str:
+        return shown(self.name) if self.name else f"{self.index + 1}"
 
 
-@lru_cache(maxsize=1024)
-def fold(name: str) -> str:
-    """`Length (km)`, `length_km` and `LengthKm` are one name."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name[:100]).casefold())
-
-
-def find_columns(names: Iterable[str], vocabulary: Vocabulary, place: str) -> dict[str, int]:
-    """Where each field is among the names of a header."""
-    folded = [fold(name) for name in names]
-    present = set(folded)
-    columns = {}
-    for field, synonyms in vocabulary.items():
-        name = next((name for name in synonyms if name in present), None)
-        if name is not None:
-            columns[field] = folded.index(name)
-    if "source" in columns and "target" in columns:
-        for column in columns.values():
-            if folded.count(folded[column]) > 1:
-                raise InputError(place, f"two columns are called {folded[column]!r}")
+def named_columns(body: Body, vocabulary: Vocabulary, choices: ColumnChoices) -> list[Column]:
+    """Every column that has a name or any content, with the fields that names settle."""
+    header = body.header
+    # R leaves its column of row numbers unnamed. A decimal comma also makes one cell more.
+    may_be_numbered = body.table.separator != "," or len(body.rows) > 4
+    if (
+        header
+        and len(header) + 1 == body.width
+        and may_be_numbered
+        and is_numbering(body.column(0))
+    ):
+        header = body.header = ["", *header]
+    names = header or ["index"] * body.has_index
+    used = {index for row in body.rows for index, cell in enumerate(row.cells) if cell}
+    if not header and any(cell[:1] == "{" for cell in body.rows[0].cells):
+        used &= {0, 1, 2}  # networkx's dict of attributes is one column, however it was split
+    columns = [
+        Column(index, "".join(names[index : index + 1]), _holds_numbers(body, index))
+        for index in sorted(used | {index for index, name in enumerate(header) if name})
+        if index < (len(header) or max(3, body.width))
+    ]
+    for chosen in choices.chosen:
+        if chosen.column is not None:
+            _chosen_column(chosen, columns, body, vocabulary).take(
+                chosen.field, Basis.CHOICE, chosen.name
+            )
+    settled = {name for each in choices.chosen for name in (each.field.name, each.field.instead_of)}
+    for field in () if choices.is_complete else vocabulary.fields:
+        if field.name not in settled and field.instead_of not in by_field(columns):
+            _take_by_name(field, columns, body, vocabulary)
     return columns
+
+
+def take_by_position(
+    columns: list[Column],
+    body: Body,
+    vocabulary: Vocabulary,
+    choices: ColumnChoices,
+    nodes: Container[str] | None,
+) -> None:
+    """Find the ends that no name settled, and then take the next column as the pair's number."""
+    source, target, value = vocabulary.fields[:3]
+    found = by_field(columns)
+    if {"source", "target"} <= found.keys():
+        return
+    if choices.is_complete or choices.of(source) or choices.of(target):
+        raise InputError(vocabulary.key, "name both a source and a target")
+    for end in found.keys() & {"source", "target"}:  # one name of the two proves nothing
+        found[end].field = found[end].basis = None
+    free = [column for column in columns if column.field is None]
+    if len(plain := [c for c in free if not (c.name and is_bookkeeping(c.name))]) > 1:
+        free = plain
+    ends = find_ends(body, [column.index for column in free], vocabulary, nodes)
+    for column in free:
+        if column.index in ends:
+            column.take(source if column.index == ends[0] else target, Basis.POSITION)
+    after = [column for column in free if column.index > ends[0] and column.field is None]
+    after = [column for column in after if column.holds_numbers] or after
+    is_settled = value.name in found or choices.of(value)
+    if after and not is_settled and not (value is LENGTH and is_another_quantity(after[0].name)):
+        after[0].take(value, Basis.POSITION)
+
+
+def by_field(columns: list[Column]) -> dict[str, Column]:
+    return {column.field.name: column for column in columns if column.field}
+
+
+def column_notices(columns: list[Column], vocabulary: Vocabulary) -> list[str]:
+    """What was taken by position, guessed, converted or left out."""
+    notices = []
+    hint = f"; {vocabulary.flag} can say otherwise" if vocabulary.key else ""
+    for basis, how in ((Basis.POSITION, " by position"), (Basis.GUESS, "")):
+        taken = {field: c for field, c in by_field(columns).items() if c.basis is basis}
+        if taken:
+            which = _listed(list(taken.values()))
+            notices.append(f"took {which}{how} as {', '.join(taken)}{hint}")
+    for column in columns:
+        if column.field and column.scale != 1:
+            unit = {"length": "km", "rate": "Gb/s"}.get(column.field.name, "seconds")
+            notices.append(f"converted {_listed([column])} to {unit}")
+    if ignored := [column for column in columns if column.field is None]:
+        last, hint = vocabulary.order[-1], ""
+        is_missed = vocabulary is LINK and last not in by_field(columns)
+        if is_missed and any(map(_could_be_a_length, ignored)):
+            hint = f"; {vocabulary.flag} {last}=NAME takes one as the {last}"
+        notices.append(f"ignored {_listed(ignored)}{hint}")
+    return notices
+
+
+def note_units_above(body: Body, columns: list[Column], vocabulary: Vocabulary) -> list[str]:
+    """A title or a comment may give a unit, but not say for certain of what."""
+    above = [r for r in body.table.comments + body.table.rows[:30] if r.line < body.rows[0].line]
+    for row in sorted(above)[-30:]:
+        is_header = body.header_row and (
+            row.line == body.header_row.line
+            or (row.line > body.header_row.line and not row.comment)
+        )
+        words = in_words(" ".join(row.cells).replace(",", " ")).split()
+        for column in () if is_header else columns:
+            units = column.field.units if column.field and column.scale == 1 else {}
+            said = [word for word in words if units.get(word, 1) != 1]
+            is_plain = words[-1:] == said[-1:] or any(len(word) > 3 for word in said)
+            if column.field and said and is_plain and column.basis is not Basis.CHOICE:
+                flag = f"{vocabulary.flag} {column.field.name}_{said[-1]}={column.index + 1}"
+                return [
+                    f"{body.table.span([row])} says {said[-1]!r}; if that is the unit, set {flag}"
+                ]
+    return []
+
+
+def _could_be_a_length(column: Column) -> bool:
+    name = column.name
+    return column.holds_numbers and not (is_bookkeeping(name) or is_another_quantity(name))
+
+
+def _listed(columns: list[Column]) -> str:
+    return f"the column{'s' * (len(columns) > 1)} {some(list(map(str, columns)), 20)}"
+
+
+def _holds_numbers(body: Body, index: int) -> bool:
+    cells = [row.cells[index] for row in body.rows[:200] if index < len(filled(row.cells))]
+    return any(map(_NUMBER.match, cells))
+
+
+def _chosen_column(
+    chosen: Chosen, columns: list[Column], body: Body, vocabulary: Vocabulary
+) -> Column:
+    wanted = chosen.column
+    if isinstance(wanted, int):
+        found = [column for column in columns if column.index == wanted]
+    else:
+        found = (
+            [column for column in columns if column.name == wanted]
+            or [column for column in columns if fold(column.name) == fold(str(wanted)) != ""]
+            or [column for column in columns if str(column.index + 1) == wanted]
+        )
+    if not found:
+        names = [column.name for column in columns if column.name]
+        number = wanted + 1 if isinstance(wanted, int) else wanted
+        cause = f"there is no column {number}" if str(number).isdigit() else ""
+        cause = cause or unknown("column", wanted, names)
+        raise InputError(body.place, f"{vocabulary.flag} {chosen.name}: {cause}")
+    if found[0].field is not None:
+        cause = f"column {found[0]} cannot be both {found[0].field.name} and {chosen.field.name}"
+        raise InputError(vocabulary.key, cause)
+    return found[0]
+
+
+def _take_by_name(field: Field, columns: list[Column], body: Body, vocabulary: Vocabulary) -> None:
+    matches = {
+        column.index: (match, column)
+        for column in columns
+        if column.field is None
+        and (match := field.match(column.name))
+        and (
+            match.trust is not Trust.LIKELY
+            or (column.holds_numbers and not vocabulary.named_in([column.name]))
+        )
+    }
+    if not matches:
+        return
+    best = min(match for match, _ in matches.values())
+    first, *rivals = (column for match, column in matches.values() if match == best)
+    for rival in rivals:
+        pairs = zip(body.column(first.index), body.column(rival.index), strict=True)
+        if any(other and other != cell for cell, other in pairs):
+            cause = f"both {first} and {rival} could be the {field.name}"
+            if fold(first.name) == fold(rival.name):
+                cause = f"two columns are called {first}"
+            flags = (f"{vocabulary.flag} {field.name}={c.index + 1}" for c in (first, rival))
+            raise InputError(body.place, f"{cause}; set {' or '.join(flags)}")
+    first.take(field, Basis.HEADER if best.trust is Trust.KNOWN else Basis.GUESS)

@@ -1,90 +1,84 @@
-"""Splits lines into cells, however a spreadsheet, a script or a person separated them."""
+"""Rows of cells, whether they came from text, a workbook or an array."""
 
-import csv
-import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from emulator.errors import InputError
-from emulator.formats.tables.spreadsheet import unprotect
-from emulator.formats.text.files import at
-from emulator.formats.text.numbers import looks_numeric
+from emulator.formats.text.numbers import decimal_mark
 from emulator.limits import MAX_FILE_ITEMS, MAX_NODES
 
 SPACES = " "
 MOST_PREAMBLE_ROWS = 30  # titles, counts and the header
-_SAMPLE_LINES = 60
-_MOST_LINES_IN_A_ROW = 20
-_MOST_CELLS = 2 * MAX_NODES
-_COMMENT_MARKS = ("#", "%", "//")
-# A row that starts with a failed formula is damaged, and must not vanish as a comment.
-_SPREADSHEET_ERROR = re.compile(r"\s*#(?:N/A|NAME\?|[A-Z/0]{3,7}!)")
-_TRAILING_COMMENT = re.compile(r"\s(?:#|//)(?:\s|$)")
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
-_QUOTED = re.compile(r'"[^"]*"')
+MOST_CELLS = 2 * MAX_NODES  # in one row
+_MOST_ROWS = MAX_FILE_ITEMS // 3
+_MOST_CELLS_IN_ALL = MAX_FILE_ITEMS * 10
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    comment: bool = False  # numpy.savetxt and others put the header in a comment
+    comment: bool = False  # then its one cell is its text
 
 
 @dataclass(frozen=True)
 class Table:
     file: str
-    separator: str
-    rows: list[Row]
-    comments: list[Row]  # those above the first row
-    unit: str = "line"
+    separator: str = ""  # none for a workbook or an array
+    sheet: str = ""  # or the name of a variable
+    header_rows: int | None = None  # 0 for an array, 1 for a DataFrame; others must be searched
+    rows: list[Row] = field(default_factory=list)
+    comments: list[Row] = field(default_factory=list)
+
+    @property
+    def unit(self) -> str:
+        return "line" if self.separator else "row"
 
     def place(self, row: Row) -> str:
-        return f"{self.file}, {self.unit} {row.line}"
+        sheet = f", sheet {self.sheet!r}" if self.sheet else ""
+        return f"{self.file}{sheet}, {self.unit} {row.line}"
+
+    def span(self, rows: list[Row]) -> str:
+        first, last = rows[0].line, rows[-1].line
+        return f"{self.unit} {first}" if first == last else f"{self.unit}s {first}–{last}"
+
+    def with_rows(self, rows: Iterable[Row]) -> "Table":
+        """A table like this one that holds these rows and comments, within the limits."""
+        table = replace(self, rows=[], comments=[])
+        cells = 0
+        shared: dict[str, str] = {}
+        for count, row in enumerate(rows):
+            cells += len(row.cells)
+            if cells > _MOST_CELLS_IN_ALL or count > _MOST_ROWS:
+                raise _too_large(self.place(row))
+            if len(row.cells) > 50:  # a matrix repeats a few values very many times
+                row.cells[:] = map(shared.setdefault, row.cells, row.cells)
+                if len(shared) > MAX_FILE_ITEMS:
+                    cause = f"the table is over the limit of {MAX_FILE_ITEMS:,} different values"
+                    raise InputError(self.place(row), cause)
+            (table.comments if row.comment else table.rows).append(row)
+        return table
+
+    def decimal_mark(
+        self, cells: Iterable[tuple[str, str]], chosen: str | None, notices: list[str] | None
+    ) -> str:
+        """The mark of these (place, cell) pairs. A workbook's true numbers need no choice."""
+        if not self.separator:
+            cells = list(cells)
+            chosen = chosen if any("," in cell for _, cell in cells) else "."
+        return decimal_mark(cells, self.separator or SPACES, chosen, notices)
 
 
-def read_table(lines: Iterable[str], file: str) -> Table:
-    separator, stream = stream_rows(lines, file)
-    table = Table(file, separator, [], [])
-    cells = 0
-    shared: dict[str, str] = {}
-    for row in stream:
-        cells += len(row.cells)
-        if cells > MAX_FILE_ITEMS * 10 or len(table.rows) > MAX_FILE_ITEMS // 3:
-            cause = f"the table is over the limit of {MAX_FILE_ITEMS // 3:,} rows"
-            raise InputError(table.place(row), f"{cause} or {MAX_FILE_ITEMS * 10:,} cells")
-        if len(row.cells) > 50:  # a matrix repeats a few values very many times
-            row.cells[:] = map(shared.setdefault, row.cells, row.cells)
-            if len(shared) > MAX_FILE_ITEMS:
-                cause = f"the table is over the limit of {MAX_FILE_ITEMS:,} different values"
-                raise InputError(table.place(row), cause)
-        if not row.comment:
-            table.rows.append(row)
-        elif not table.rows:
-            table.comments[:] = [*table.comments[-_SAMPLE_LINES:], row]
-    if not table.rows:
-        raise InputError(file, "the file is empty, apart from any comments")
-    return table
+def check_size(rows: int, columns: int, place: str) -> None:
+    """For a source that says how large it is before it is unpacked."""
+    if rows > _MOST_ROWS or rows * columns > _MOST_CELLS_IN_ALL or columns > MOST_CELLS:
+        raise _too_large(place)
 
 
-def stream_rows(lines: Iterable[str], file: str) -> tuple[str, Iterator[Row]]:
-    """The separator, and the rows that are not empty."""
-    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
-    head: list[tuple[int, str]] = []
-    sample = []
-    for number, line in numbered:
-        head.append((number, line))
-        if not _is_comment(line):
-            sample.append(_QUOTED.sub("x", _without_comment(line[:20_000])))
-        elif len(head) > 10 * _SAMPLE_LINES and not sample:
-            del head[0]
-        if len(sample) == _SAMPLE_LINES or len(head) > 20 * _SAMPLE_LINES:
-            break
-    if head and (declared := _SEPARATOR_LINE.fullmatch(head[0][1])):
-        return declared[1], _rows(chain(head[1:], numbered), declared[1], file)
-    separator = _separator(sample)
-    return separator, _rows(chain(head, numbered), separator, file)
+def usual_width(rows: list[Row]) -> int:
+    widths = Counter(len(filled(row.cells)) for row in rows[:2000])
+    return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
 def filled(cells: list[str]) -> list[str]:
@@ -95,106 +89,6 @@ def filled(cells: list[str]) -> list[str]:
     return cells if end == len(cells) else cells[:end]
 
 
-def _rows(lines: Iterable[tuple[int, str]], separator: str, file: str) -> Iterator[Row]:
-    split: Callable[[str], list[str]] = str.split
-    if separator != SPACES:
-
-        def split(line: str) -> list[str]:
-            return [cell.strip() for cell in line.split(separator)]
-
-    remaining = iter(lines)
-    for number, line in remaining:
-        if len(line) > _MOST_CELLS and _is_too_wide(line, separator):
-            raise InputError(at(file, number), f"the row has over {_MOST_CELLS:,} cells")
-        if _is_comment(line):
-            yield Row(number, split(line.lstrip("#%/ \t").replace('"', "")), comment=True)
-            continue
-        if '"' in line:
-            cells = _split_quoted(line, remaining, separator, at(file, number))
-        else:
-            cells = split(_without_comment(line) if "#" in line or "//" in line else line)
-        if "'" in line:
-            cells = [unprotect(cell) for cell in cells]
-        if any(cells):
-            yield Row(number, cells)
-
-
-def _is_too_wide(line: str, separator: str) -> bool:
-    return len(line.split(None if separator == SPACES else separator, _MOST_CELLS)) > _MOST_CELLS
-
-
-def _split_quoted(
-    line: str, following: Iterator[tuple[int, str]], separator: str, place: str
-) -> list[str]:
-    """A quoted cell may run on over a few lines, as a spreadsheet's notes do."""
-    if separator == SPACES:
-        line = line.strip().replace("\t", " ")
-
-    def lines() -> Iterator[str]:
-        yield line + "\n"
-        yield from (more + "\n" for _, more in islice(following, _MOST_LINES_IN_A_ROW))
-        raise InputError(place, "a quotation mark is not closed")
-
-    try:
-        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
-    except (csv.Error, ValueError, TypeError) as error:
-        raise InputError(place, f"the row cannot be split into cells: {error}") from None
-    return [cell.strip() for cell in cells]
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
-
-
-def _without_comment(line: str) -> str:
-    comment = _TRAILING_COMMENT.search(line)
-    return line[: comment.start()] if comment else line
-
-
-def _separator(sample: list[str]) -> str:
-    # Leading counts and titles are outvoted; the later lines are the likelier to be data.
-    lines = [line for line in sample if not looks_numeric(line.strip()) or "," in line]
-    lines = lines[len(lines) // 3 :]
-    for separator in "\t;,|:":
-        having = [line for line in lines if separator in line.strip()]
-        if separator == "\t":
-            having = [line for line in lines if "\t" in line and not _is_padded(line)]
-        if having and 2 * len(having) >= len(lines) and _separates(separator, having):
-            return separator
-    return SPACES
-
-
-def _is_padded(line: str) -> bool:
-    """Whether tabs only pad the cells of a row that something else separates."""
-    return bool(re.search(r"[,;]\t", line)) or (
-        "\t" not in line.strip() and len(re.split("[,; ]", line.strip(), maxsplit=1)) > 1
-    )
-
-
-def _separates(separator: str, lines: list[str]) -> bool:
-    """False when white space does the separating, and this character something else."""
-    if separator == "\t":
-        cells = (cell.split() for line in lines for cell in line.split("\t"))
-        mixed = any(
-            len(words) > 1 and all(map(looks_numeric, words)) and "\xa0" not in "".join(lines)
-            for words in cells
-        )
-        aligned = len({line.rstrip().count("\t") for line in lines}) > 1 and (
-            len({line.count("\t") for line in lines}) > 1
-            and len({len(line.split()) for line in lines}) == 1
-        )
-        return not (mixed or aligned)
-    if separator == ",":
-        return not all(_has_only_decimal_commas(line) for line in lines)
-    if separator == ":":  # which also appears in names, times and settings
-        return all(looks_numeric(line.split(":")[1].strip() or "0") for line in lines[-3:]) or (
-            min(line.count(":") for line in lines) > 1 and not any(" " in line for line in lines)
-        )
-    return True
-
-
-def _has_only_decimal_commas(line: str) -> bool:
-    words = line.split()
-    if "{" in line:  # networkx writes each edge's attributes as a dict
-        return "," not in line[: line.index("{")]
-    return len(words) > 2 and all(looks_numeric(word) for word in words if "," in word)
+def _too_large(place: str) -> InputError:
+    cause = f"the table is over the limit of {_MOST_ROWS:,} rows or {_MOST_CELLS_IN_ALL:,} cells"
+    return InputError(place, cause)

@@ -3,7 +3,6 @@
 import codecs
 import io
 import re
-import unicodedata
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -12,6 +11,7 @@ from emulator.errors import InputError
 from emulator.formats.text.codepages import guess_code_page
 from emulator.formats.text.files import at, opened, read_bytes
 from emulator.formats.text.options import DETECT, ReadOptions
+from emulator.formats.text.unread import refuse_binary
 from emulator.limits import MAX_FILE_ITEMS, MAX_LINE_CHARACTERS
 
 _BLOCK = 2**18
@@ -22,18 +22,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"\xfd7zXZ": "compressed with xz; unpack it first",
-    b"%PDF-": "a PDF document, not text",
-    b"\x89PNG": "a picture, not text",
-    b"\xff\xd8\xff": "a picture, not text",
-    b"\x89HDF": "an HDF5 file, not text",
-    b"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",
-    b"MATLAB ": "a MATLAB file; save the matrix with writematrix",
-}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding=["']([\w.-]+)""")
 
 
@@ -49,7 +37,10 @@ def read_text(path: Path, options: ReadOptions = DETECT) -> str:
 
 def decode_file(path: Path, options: ReadOptions, names: Collection[str] = ()) -> Text:
     """As `read_text`. `names` that the file should mention help to tell code pages apart."""
-    data = read_bytes(path)
+    return decode(read_bytes(path), path, options, names)
+
+
+def decode(data: bytes, path: Path, options: ReadOptions, names: Collection[str] = ()) -> Text:
     encoding, notices = _encoding(io.BytesIO(data), str(path), options, names)
     try:
         content = data.decode(encoding)
@@ -92,12 +83,6 @@ def lines_of(content: str) -> Iterator[str]:
     yield content[start:]
 
 
-def clean_name(name: object) -> str:
-    """A node's name as written in any file. Macs and PCs compose accents differently."""
-    text = str(name).strip()
-    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
-
-
 def _encoding(
     file: BinaryIO, place: str, options: ReadOptions, names: Collection[str]
 ) -> tuple[str, tuple[str, ...]]:
@@ -105,9 +90,7 @@ def _encoding(
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding, ()
-    for signature, kind in _NOT_TEXT.items():
-        if head.startswith(signature):
-            raise InputError(place, f"this is {kind}")
+    refuse_binary(head, place)
     if b"\0" in head:
         return options.encoding or _unmarked_wide_encoding(head, place), ()
     file.seek(0)

@@ -5,8 +5,8 @@ import re
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.formats.text.decoding import clean_name
 from emulator.formats.text.files import at
+from emulator.formats.text.names import clean_name
 from emulator.formats.text.numbers import shown
 from emulator.limits import MAX_FILE_ITEMS, MAX_NESTING
 

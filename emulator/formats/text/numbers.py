@@ -8,6 +8,7 @@ from numbers import Real
 from emulator.errors import InputError
 
 _LONGEST_NUMBER = 100
+MISSING = ("", "na", "n/a", "#n/a", "nan", "+nan", "-nan", "null", "none", "-", "?")
 _GAPS = " \xa0\u202f\u2009'’"
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 

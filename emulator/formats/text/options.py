@@ -1,5 +1,6 @@
 """What a user can say to settle a file that reads two ways."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from emulator.errors import InputError, unknown
@@ -7,6 +8,8 @@ from emulator.errors import InputError, unknown
 TOPOLOGY_FORMATS = ("edges", "matrix")  # every other format is plain from its content
 TRAFFIC_FORMATS = ("list", "matrix")
 DECIMAL_MARKS = (".", ",")
+ColumnChoice = str | Sequence[str] | Mapping[str, str | int]
+"""Names for the columns in order, or our names mapped to the file's."""
 _COMMON_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "latin-1", "shift_jis", "gbk")
 
 
@@ -18,6 +21,12 @@ class ReadOptions:
     decimal: str | None = None
     topology_format: str | None = None
     traffic_format: str | None = None
+    columns: ColumnChoice | None = None
+    traffic_columns: ColumnChoice | None = None
+    trace_columns: ColumnChoice | None = None
+    sheet: str | int | None = None
+    traffic_sheet: str | int | None = None
+    trace_sheet: str | int | None = None
 
     def __post_init__(self) -> None:
         for key, value, valid in (

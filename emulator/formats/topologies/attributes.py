@@ -2,53 +2,64 @@
 
 import math
 import re
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
-from emulator.formats.tables.columns import DOUBTFUL_LENGTHS, KM_PER_UNIT, LINK, fold
-from emulator.formats.text.numbers import amount
+from emulator.errors import InputError
+from emulator.formats.tables.vocabulary import (
+    LENGTH,
+    SOURCE,
+    TARGET,
+    WAVELENGTHS,
+    Field,
+    Trust,
+)
+from emulator.formats.text.names import fold
+from emulator.formats.text.numbers import MISSING, amount, as_float, shown
 from emulator.formats.topologies.draft import Draft
 
 Attributes = Mapping[Any, Any]
-_RANK = {name: rank for rank, name in enumerate(LINK["length"])}
-_SERIAL = re.compile(r"n?-?[0-9]+")
+_SERIAL = re.compile(r"-?[0-9]+|n-?[0-9]+(?:::n[0-9]+)*")  # yEd puts a node's groups in its id
 _KM_SUFFIX = re.compile(r"(?<=[0-9.])\s?km$", re.IGNORECASE)
+_LABELS = ("label", "name")
+_LONGITUDES, _LATITUDES = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+_IDENTIFIERS = ("id", "key", "uid")
 
 
 def folded(attributes: Attributes) -> dict[str, Any]:
     """The attributes that have a value, by folded name."""
-    return {
-        fold(str(key)): value
-        for key, value in attributes.items()
-        if value is not None
-        and not (isinstance(value, str) and not value.strip())
-        and not (isinstance(value, float) and math.isnan(value))
-    }
+    return {fold(str(key)): value for key, value in attributes.items() if _has_value(value)}
 
 
-def first(attributes: Attributes, names: tuple[str, ...]) -> Any:
+def first(attributes: Attributes, names: Iterable[str]) -> Any:
     return next((attributes[name] for name in names if name in attributes), None)
 
 
-def length_km(draft: Draft, name: str, value: object, place: str, mark: str = ".") -> float:
-    """The length that a column or attribute with this folded name holds."""
-    km_per_unit = KM_PER_UNIT.get(name, 1.0)
-    if name in DOUBTFUL_LENGTHS:
-        draft.note_once(f"took each link's {name} as its length in km")
-    elif km_per_unit != 1:
-        draft.note_once(f"converted lengths from {'miles' if km_per_unit > 1 else 'metres'} to km")
-    if isinstance(value, str) and km_per_unit == 1:
+def names_of(field: Field, draft: Draft) -> Iterable[str]:
+    """The folded names that an attribute for this field may have."""
+    chosen = draft.choices.of(field)
+    return field.known if chosen is None else [fold(str(chosen.column))]
+
+
+def length_km(value: object, scale: float, place: str, mark: str = ".") -> float | None:
+    if isinstance(value, str) and value.lower() in MISSING:
+        return None
+    if isinstance(value, str) and scale == 1:
         value = _KM_SUFFIX.sub("", value)
-    return amount(value, "a length", place, mark) * km_per_unit
+    return amount(value, "a length", place, mark) * scale
 
 
 def add_link(
     draft: Draft, source: Hashable, target: Hashable, attributes: Attributes, place: str
 ) -> None:
-    known = folded(attributes)
-    name = min((name for name in known if name in _RANK), key=_RANK.__getitem__, default=None)
-    length = None if name is None else length_km(draft, name, known[name], place)
-    draft.add_link(source, target, place, length, first(known, LINK["wavelengths"]))
+    given = {str(key): value for key, value in attributes.items() if _has_value(value)}
+    name, scale = _length_among(given, draft, place)
+    km = None if name is None else length_km(given.pop(name), scale, place)
+    draft.add_link(source, target, place, km, first(folded(given), names_of(WAVELENGTHS, draft)))
+    for field in (SOURCE, TARGET, WAVELENGTHS):
+        names = names_of(field, draft)
+        given = {key: value for key, value in given.items() if fold(key) not in names}
+    note_unread(draft, "links", given)
 
 
 def add_node(
@@ -56,13 +67,57 @@ def add_node(
 ) -> None:
     """A label names a node whose key is only a serial number."""
     known = folded(attributes)
-    label = first(known, ("label", "name")) if labelled and _SERIAL.fullmatch(str(key)) else None
+    label = first(known, _LABELS) if labelled and _SERIAL.fullmatch(str(key)) else None
     draft.add_node(key, place, label if isinstance(label, str | int | float) else None)
-    longitude = first(known, ("longitude", "lon", "long", "lng"))
-    draft.locate(key, longitude, first(known, ("latitude", "lat")), degrees=True)
+    draft.locate(key, first(known, _LONGITUDES), first(known, _LATITUDES), degrees=True)
     drawn = first(known, ("pos", "position", "graphics", "coordinates"))
     if isinstance(drawn, Mapping):
         known = folded(drawn)
     elif not isinstance(drawn, str) and isinstance(drawn, Collection) and len(drawn) == 2:
         known = dict(zip("xy", drawn, strict=True))
     draft.locate(key, known.get("x"), known.get("y"))
+    note_unread(draft, "nodes", attributes, (*_LABELS, *_LONGITUDES, *_LATITUDES, "x", "y"))
+
+
+def note_unread(draft: Draft, owner: str, attributes: Attributes, read: Iterable[str] = ()) -> None:
+    """Keep the names of the numeric attributes, other than those `read`, for a notice."""
+    taken = {*map(fold, read), *_IDENTIFIERS}
+    for name, value in attributes.items():
+        if fold(str(name)) not in taken and _has_value(value) and as_float(value) is not None:
+            draft.unread.setdefault(owner, {})[str(name)] = None
+
+
+def _has_value(value: object) -> bool:
+    if isinstance(value, str):
+        return bool(value.strip())
+    return value is not None and not (isinstance(value, float) and math.isnan(value))
+
+
+def _length_among(given: dict[str, Any], draft: Draft, place: str) -> tuple[str | None, float]:
+    """The attribute that holds a link's length, and the km in its unit."""
+    if chosen := draft.choices.of(LENGTH):
+        name = next((name for name in given if fold(name) == fold(str(chosen.column))), None)
+        draft.has_chosen_length |= name is not None
+        return name, LENGTH.scale(name or "" if chosen.name == LENGTH.name else chosen.name)
+    matches = sorted(
+        (match, name)
+        for name, value in given.items()
+        if (match := LENGTH.match(name))
+        and (match.trust is not Trust.LIKELY or as_float(value) is not None)
+    )
+    if not matches:
+        return None, 1.0
+    best, name = matches[0]
+    for match, rival in matches[1:]:
+        if match == best and match.trust is Trust.LIKELY and given[rival] != given[name]:
+            cause = f"both {shown(name)} and {shown(rival)} could be the length"
+            raise InputError(place, f"{cause}; choose with --columns length=NAME")
+    scale = LENGTH.scale(name)
+    if best.trust is not Trust.KNOWN:
+        draft.note_once(
+            f"took each link's {shown(name)} as its length{' in km' * (scale == 1)}; "
+            "--columns can say otherwise"
+        )
+    if scale != 1:
+        draft.note_once(f"converted each link's {shown(name)} to km")
+    return name, scale

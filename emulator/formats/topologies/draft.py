@@ -3,13 +3,15 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping
 
 from emulator.errors import InputError, unknown
-from emulator.formats.text.decoding import clean_name
+from emulator.formats.tables.choice import ColumnChoices
+from emulator.formats.tables.columns import Column
+from emulator.formats.text.names import INTEGER, clean_name, natural_key
 from emulator.formats.text.numbers import amount, as_float, shown
 from emulator.formats.topologies.demands import DemandTally
+from emulator.formats.topologies.merging import Mention, is_lopsided, merge_notices, merged
 from emulator.limits import (
     MAX_FILE_ITEMS,
     MAX_LINKS,
@@ -22,7 +24,7 @@ from emulator.network.topology import Link, Topology
 from emulator.text import counted, some
 
 Position = tuple[float, float]
-_INTEGER = re.compile(r"-?[0-9]+")
+_EQUATOR_KM = 40_075
 
 
 class TrafficOnlyError(InputError):
@@ -36,28 +38,24 @@ class TrafficOnlyError(InputError):
         return InputError, (self.place, self.cause)
 
 
-class _Listing(NamedTuple):
-    """One mention of a link, in the direction that the file gave."""
-
-    source: Hashable
-    length_km: float | None
-    wavelengths: int | None
-
-
 class Draft:
     """Nodes are known by the file's own keys until `finish` names and numbers them."""
 
-    def __init__(self, name: str, place: str, notices: Sequence[str] = ()) -> None:
+    def __init__(self, name: str, place: str) -> None:
         self.name = name
         self.place = place
-        self.notices = list(notices)
+        self.notices: list[str] = []
         self.format = ""
         self.directed = False  # the file says that each listing is one direction
+        self.choices = ColumnChoices()  # which settle attributes as well as columns
+        self.has_chosen_length = False
+        self.columns: list[Column] = []  # how a list's were taken
+        self.unread: dict[str, dict[str, None]] = {}  # numeric attributes, of "nodes" or "links"
         self._labels: dict[Hashable, str] = {}
         self._drawn: dict[Hashable, Position] = {}
         self._degrees: dict[Hashable, Position] = {}
-        self._links: dict[tuple[Hashable, Hashable], list[_Listing]] = {}
-        self._listings = 0
+        self._links: dict[tuple[Hashable, Hashable], list[Mention]] = {}
+        self._mentions = 0
         self._loops: list[Hashable] = []
         self._demands: list[tuple[Hashable, Hashable, float]] = []
 
@@ -66,6 +64,9 @@ class Draft:
 
     def __len__(self) -> int:
         return len(self._labels)
+
+    def keys(self) -> set[Hashable]:
+        return set(self._labels)
 
     def note_once(self, notice: str) -> None:
         if notice not in self.notices:
@@ -111,14 +112,14 @@ class Draft:
             raise InputError(place, cause)
         if length_km is not None and length_km > 1e15:
             raise InputError(place, f"a length of {length_km:g} km is not believable")
-        self._listings += 1
+        self._mentions += 1
         if source == target:
             self._loops.append(source)
         else:
             ends = (target, source) if (target, source) in self._links else (source, target)
-            listing = _Listing(source, length_km, None if lit is None else int(lit))
-            self._links.setdefault(ends, []).append(listing)
-        if len(self._links) > MAX_LINKS or self._listings > 4 * MAX_LINKS:
+            mention = Mention(source, length_km, None if lit is None else int(lit))
+            self._links.setdefault(ends, []).append(mention)
+        if len(self._links) > MAX_LINKS or self._mentions > 4 * MAX_LINKS:
             raise InputError(place, f"the network is over the limit of {MAX_LINKS:,} links")
 
     def add_demand(self, source: Hashable, target: Hashable, weight: object, place: str) -> None:
@@ -126,6 +127,12 @@ class Draft:
         if len(self._demands) == MAX_FILE_ITEMS:
             raise InputError(place, f"over the limit of {MAX_FILE_ITEMS:,} demands")
         self._demands.append((source, target, amount(weight, "a demand", place)))
+
+    def refuse_traffic(self, insist: str) -> None:
+        """For a table whose numbers nothing calls lengths."""
+        if is_lopsided(self._links, len(self._labels)):
+            sign = "most pairs have a number, and another in the other direction"
+            raise TrafficOnlyError(self.place, sign, insist)
 
     def without_links(self) -> Topology:
         """The nodes and demands, with notices of these alone."""
@@ -144,15 +151,20 @@ class Draft:
     def _topology(self) -> Topology:
         names = self._names()
         keys = list(names)
-        if all(_INTEGER.fullmatch(name) for name in names.values()):
+        if all(INTEGER.fullmatch(name) for name in names.values()):
             keys.sort(key=lambda key: natural_key(names[key]))
         number = {key: index for index, key in enumerate(keys)}
         positions, geographic = self._positions()
         links = [
-            Link(min(number[a], number[b]), max(number[a], number[b]), *self._merged(listings))
-            for (a, b), listings in self._links.items()
+            Link(min(number[a], number[b]), max(number[a], number[b]), *merged(mentions))
+            for (a, b), mentions in self._links.items()
         ]
-        self._note_merges(names)
+        self.notices += merge_notices(self._links, names, self.directed)
+        if self._loops:
+            where = some([names[key] for key in dict.fromkeys(self._loops)])
+            self.notices.append(f"dropped {counted(len(self._loops), 'self-loop')}, at {where}")
+        for owner, unread in self.unread.items():
+            self.notices.append(f"ignored the {owner}' {some(list(map(shown, unread)), 20)}")
         links = self._with_lengths(sorted(links), keys, positions if geographic else {})
         tally = DemandTally(self.place)
         for source, target, weight in self._demands:
@@ -202,50 +214,6 @@ class Draft:
             self.notices.append("the coordinates are not degrees, so they are for drawing only")
         return positions, geographic
 
-    @staticmethod
-    def _merged(listings: list[_Listing]) -> tuple[float | None, int | None]:
-        lengths = [each.length_km for each in listings if each.length_km is not None]
-        lit = [each.wavelengths for each in listings if each.wavelengths is not None]
-        return min(lengths, default=None), min(lit, default=None)
-
-    def _note_merges(self, names: dict[Hashable, str]) -> None:
-        two_way: list[str] = []
-        one_way: list[str] = []
-        parallel, differing = [], []
-        for (a, b), listings in self._links.items():
-            link = f"{names[a]}–{names[b]}"
-            forward = sum(listing.source == a for listing in listings)
-            (two_way if forward < len(listings) else one_way).append(link)
-            parallel += [link] * (max(forward, len(listings) - forward) - 1)
-            for unit, values in (
-                ("km", {listing.length_km for listing in listings}),
-                ("wavelengths", {listing.wavelengths for listing in listings}),
-            ):
-                given = sorted(value for value in values if value is not None)
-                if len(given) > 1 and not math.isclose(given[0], given[-1], rel_tol=1e-6):
-                    differing.append(f"{link} ({given[0]:g} or {given[-1]:g} {unit})")
-        if two_way and (self.directed or len(two_way) >= len(one_way)):
-            self.notices.append(f"merged the two directions of {counted(len(two_way), 'link')}")
-        else:
-            parallel += two_way
-        if one_way and (self.directed or len(two_way) >= len(one_way)):
-            self.notices.append(
-                f"{counted(len(one_way), 'link')} listed in one direction only, "
-                f"taken as two-way: {some(one_way)}"
-            )
-        if parallel:
-            self.notices.append(
-                f"merged {counted(len(parallel), 'parallel edge')}, "
-                f"adding no capacity: {some(list(dict.fromkeys(parallel)))}"
-            )
-        if differing:
-            self.notices.append(
-                f"listings of a link disagree, and the smaller is kept: {some(differing)}"
-            )
-        if self._loops:
-            where = some([names[key] for key in dict.fromkeys(self._loops)])
-            self.notices.append(f"dropped {counted(len(self._loops), 'self-loop')}, at {where}")
-
     def _with_lengths(
         self, links: list[Link], keys: list[Hashable], degrees: dict[Hashable, Position]
     ) -> list[Link]:
@@ -259,15 +227,12 @@ class Draft:
             self.notices.append(
                 f"took the length of {counted(measured, 'link')} from the great-circle distance"
             )
+        if (longest := max((link.length_km or 0 for link in links), default=0)) > _EQUATOR_KM:
+            self.notices.append(
+                f"a link of {longest:,.0f} km is longer than the equator; "
+                "if the lengths are in metres, set --columns length_m=NAME"
+            )
         missing = sum(link.length_km is None for link in links)
         if 0 < missing < len(links):
             self.notices.append(f"no length is known for {missing} of the {len(links)} links")
         return links
-
-
-def natural_key(name: str) -> tuple[int, list[str | int], str]:
-    """Sorts integers by value, and n2 before n10."""
-    if _INTEGER.fullmatch(name):
-        return 0, [int(name)], name
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return 1, [int(part) if index % 2 else part for index, part in enumerate(parts)], name

@@ -11,6 +11,10 @@ from emulator.formats.topologies import attributes
 from emulator.formats.topologies.draft import Draft
 from emulator.limits import MAX_FILE_ITEMS, MAX_NESTING
 
+_COMMENTS = r"(?:\s++|#.*+)*+"
+_OPENING = re.compile(
+    _COMMENTS + r'(?:\w++\s++(?:"[^"]*+"|[0-9.]++)' + _COMMENTS + r")*+graph\s*+\[", re.I
+)
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _ENTITY = re.compile(r"&#?\w{1,10};")
@@ -19,6 +23,10 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 class _Block(NamedTuple):
     line: int
     entries: list[tuple[str, Any]]
+
+
+def is_gml(text: str) -> bool:
+    return _OPENING.match(text) is not None
 
 
 def read_gml(text: str, draft: Draft) -> None:

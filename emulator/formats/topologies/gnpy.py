@@ -3,8 +3,8 @@
 from typing import Any
 
 from emulator.errors import InputError, unknown
-from emulator.formats.tables.columns import fold
 from emulator.formats.text.jsontext import node_name, records
+from emulator.formats.text.names import fold
 from emulator.formats.text.numbers import amount, shown
 from emulator.formats.topologies.draft import Draft
 from emulator.text import counted, some
@@ -13,7 +13,12 @@ _TYPES = ("roadm", "transceiver", "fiber", "ramanfiber", "edfa", "multibandampli
 _KM_PER_UNIT = {"km": 1.0, "m": 0.001}
 
 
+def is_gnpy(document: dict[str, Any]) -> bool:
+    return {"elements", "connections"} <= _unprefixed(document).keys()
+
+
 def read_gnpy(document: dict[str, Any], draft: Draft) -> None:
+    document = _unprefixed(document)
     draft.directed = True
     elements: dict[str, dict[str, Any]] = {}
     for place, element in records(document.get("elements"), "elements", draft.place):
@@ -22,7 +27,7 @@ def read_gnpy(document: dict[str, Any], draft: Draft) -> None:
             raise InputError(place, f"element {shown(uid)} is defined twice")
         if not isinstance(element.get("type"), str) or not element["type"]:
             raise InputError(place, f"element {shown(uid)} has no type")
-        element["type"] = fold(element["type"])
+        element["type"] = fold(_bare(element["type"]))
     if strange := {shown(each["type"]) for each in elements.values() if each["type"] not in _TYPES}:
         draft.notices.append(f"passed through elements of unknown type {some(sorted(strange))}")
     following: dict[str, dict[str, None]] = {uid: {} for uid in elements}
@@ -57,8 +62,19 @@ def read_gnpy(document: dict[str, Any], draft: Draft) -> None:
             draft.add_link(start, uid, draft.place, round(km, 6))
         elif km or elements[uid]["type"] != "transceiver":
             loose += 1
+    draft.notices.append("ignored all that GNPy says of the elements, but for the fibres' lengths")
     if loose:
         draft.notices.append(f"left out {counted(loose, 'line')} with no ROADM at the far end")
+
+
+def _bare(name: object) -> str:
+    """YANG tools put the module before a name, as in `gnpy-network-topology:Roadm`."""
+    return str(name).rpartition(":")[2]
+
+
+def _unprefixed(document: dict[str, Any]) -> dict[str, Any]:
+    inner = {_bare(key): value for key, value in document.items()}
+    return _unprefixed(_inside(inner, "topology")) if "topology" in inner else inner
 
 
 def _inside(parent: dict[str, Any], key: str) -> dict[str, Any]:
@@ -70,7 +86,7 @@ def _fibre_km(element: dict[str, Any], place: str) -> float:
     if element["type"] not in ("fiber", "ramanfiber"):
         return 0.0
     parameters = _inside(element, "params")
-    unit = str(parameters.get("length_units", "km"))
+    unit = _bare(parameters.get("length_units", "km"))
     if unit not in _KM_PER_UNIT:
         raise InputError(place, unknown("length unit", unit, _KM_PER_UNIT))
     return amount(parameters.get("length"), "a fibre's length", place) * _KM_PER_UNIT[unit]

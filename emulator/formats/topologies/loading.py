@@ -1,24 +1,32 @@
 """Finds the topology that a user means: a bundled one, a generated one, a file or an object."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from emulator.bundled import bundled_folder
 from emulator.errors import InputError, unknown
-from emulator.formats.tables.columns import LINK
-from emulator.formats.tables.square import Square, matrix_in
-from emulator.formats.tables.table import Table, read_table
+from emulator.formats.tables.arrays import array_table, is_array
+from emulator.formats.tables.choice import parse_choices
+from emulator.formats.tables.columns import Column
+from emulator.formats.tables.splitting import read_table
+from emulator.formats.tables.vocabulary import LENGTH, LINK
 from emulator.formats.text.decoding import lines_of, read_text
 from emulator.formats.text.numbers import shown
 from emulator.formats.text.options import DETECT, ReadOptions
 from emulator.formats.topologies.draft import Draft
-from emulator.formats.topologies.edgelist import read_edge_list
-from emulator.formats.topologies.matrix import read_matrix
-from emulator.formats.topologies.objects import draft_graph, draft_links
+from emulator.formats.topologies.objects import read_graph, read_links
 from emulator.formats.topologies.recognise import recognise
+from emulator.formats.topologies.tabular import read_tables
 from emulator.network.generators import GENERATORS, generate, is_generator
 from emulator.network.topology import Topology
+
+
+class Reading(NamedTuple):
+    topology: Topology
+    format: str  # in a word or two
+    columns: Sequence[Column] = ()  # of a list
 
 
 def bundled_topologies() -> list[str]:
@@ -31,31 +39,35 @@ def names_file(source: str) -> bool:
 
 
 def load_topology(source: object, options: ReadOptions = DETECT) -> Topology:
-    """Load a bundled name, a generator spec, a file, a networkx graph or a list of links."""
+    """Load a bundled name, a generator spec, a file, a graph, a table or a list of links."""
     if isinstance(source, Topology):
         return source
     if isinstance(source, str | os.PathLike):
-        return load_named(source, options)[0]
+        return load_named(source, options).topology
+    draft = _new_draft("links", "topology", options)
     if hasattr(source, "is_directed") and hasattr(source, "edges"):
-        return draft_graph(source).finish()
-    if isinstance(source, Iterable) and not isinstance(source, Mapping | bytes):
-        return draft_links(source).finish()
-    cause = "give a bundled name, a generator such as ring:8, a file, a networkx graph or a list"
-    raise InputError("topology", f"{cause} of links, not {shown(source)}")
+        read_graph(source, draft)
+    elif is_array(source):
+        read_tables([array_table(source, "topology")], draft, options)
+    elif isinstance(source, Iterable) and not isinstance(source, Mapping | bytes):
+        read_links(source, draft)
+    else:
+        cause = "give a bundled name, a generator such as ring:8, a file, a networkx graph, a table"
+        raise InputError("topology", f"{cause} or a list of links, not {shown(source)}")
+    return _finished(draft)
 
 
-def load_named(source: str | os.PathLike[str], options: ReadOptions) -> tuple[Topology, str]:
-    """The topology, and in a word or two what it was read from."""
+def load_named(source: str | os.PathLike[str], options: ReadOptions) -> Reading:
     if isinstance(source, str) and is_generator(source):
-        return generate(source), "generated"
+        return Reading(generate(source), "generated")
     if isinstance(source, str) and not names_file(source):
-        return _bundled(source), "bundled"
+        return Reading(_bundled(source), "bundled")
     path = Path(source)
     if not path.suffix and not os.path.lexists(path):
         names = [*bundled_topologies(), *GENERATORS.values()]
         raise InputError(str(source), "no such file, and " + unknown("topology", path.name, names))
     draft = _draft(path, options)
-    return draft.finish(), draft.format
+    return Reading(_finished(draft), draft.format, draft.columns)
 
 
 def _bundled(name: str) -> Topology:
@@ -69,24 +81,27 @@ def _bundled(name: str) -> Topology:
 
 
 def _draft(path: Path, options: ReadOptions) -> Draft:
-    draft, table = recognise(path, options)
-    if table is not None:
-        square = _matrix_in(table, options.topology_format)
-        if square is None:
-            draft.format = "edge list"
-            read_edge_list(table, draft, options)
-        else:
-            draft.format = "matrix"
-            read_matrix(square, draft, options)
+    draft = _new_draft(path.stem, str(path), options)
+    if tables := recognise(path, draft, options):
+        read_tables(tables, draft, options)
+    elif options.sheet is not None:
+        raise InputError(str(path), f"{draft.format} has no sheets for --sheet to choose from")
     return draft
 
 
-def _matrix_in(table: Table, chosen: str | None) -> Square | None:
-    square = matrix_in(table, LINK, chosen)
-    if chosen is None and square is not None and square.could_be_a_list():
+def _new_draft(name: str, place: str, options: ReadOptions) -> Draft:
+    draft = Draft(name, place)
+    draft.choices = parse_choices(options.columns, LINK)
+    return draft
+
+
+def _finished(draft: Draft) -> Topology:
+    topology, chosen = draft.finish(), draft.choices.of(LENGTH)
+    if not draft.columns and draft.choices.is_complete:
+        cause = "attributes have no order, so give --columns a pair such as length=NAME"
+        raise InputError(draft.place, cause)
+    if chosen and chosen.column and not draft.columns and not draft.has_chosen_length:
         raise InputError(
-            table.place(square.rows[0]),
-            "these rows could be three links or a 3 × 3 matrix; "
-            "set --topology-format edges or --topology-format matrix",
+            draft.place, unknown("attribute", chosen.column, draft.unread.get("links", ()))
         )
-    return square
+    return topology

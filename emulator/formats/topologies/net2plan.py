@@ -4,9 +4,15 @@ import re
 
 from emulator.formats.text.numbers import amount, shown
 from emulator.formats.text.xmltext import Element
+from emulator.formats.topologies.attributes import note_unread
 from emulator.formats.topologies.draft import Draft
 
+_LINK_ATTRIBUTES = ("originNodeId", "destinationNodeId", "lengthInKm", "linkLengthInKm")
 _PHYSICAL = re.compile(r"wdm|optical|physical|fib(er|re)|ots|oms", re.IGNORECASE)
+
+
+def is_net2plan(root: Element) -> bool:
+    return root.tag == "network" and any(map(root.child, ("node", "layer", "physicalTopology")))
 
 
 def read_net2plan(root: Element, draft: Draft) -> None:
@@ -21,6 +27,7 @@ def read_net2plan(root: Element, draft: Draft) -> None:
             continue
         draft.add_node(key, node.place, node.attributes.get("name"))
         draft.locate(key, node.attributes.get("xCoord"), node.attributes.get("yCoord"))
+        note_unread(draft, "nodes", node.attributes, ("name", "xCoord", "yCoord"))
     if anycast:
         draft.notices.append(f"left out {len(anycast)} virtual anycast nodes")
     layers = _children([root], "layer") or [root]
@@ -40,6 +47,7 @@ def read_net2plan(root: Element, draft: Draft) -> None:
         ends = link.value("originNodeId"), link.value("destinationNodeId")
         if anycast.isdisjoint(ends):
             draft.add_link(*ends, link.place, km if measured else None)
+            note_unread(draft, "links", link.attributes, _LINK_ATTRIBUTES)
     _read_demands(physical, layers, anycast, draft)
 
 

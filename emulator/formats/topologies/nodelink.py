@@ -1,13 +1,20 @@
-"""Node-link JSON, as networkx, d3, TopoHub and Flex Net Sim write it."""
+"""Node-link JSON, as networkx, d3, TopoHub, Flex Net Sim and SNetS write it."""
 
+from collections.abc import Collection
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.formats.tables.columns import DEMAND, SOURCE, TARGET
+from emulator.formats.tables.choice import parse_choices
+from emulator.formats.tables.vocabulary import LENGTH, LINK, SOURCE, TARGET, WEIGHT, traffic_column
 from emulator.formats.text.jsontext import node_name, records
 from emulator.formats.text.numbers import shown
 from emulator.formats.topologies import attributes
 from emulator.formats.topologies.draft import Draft
+from emulator.text import some
+
+
+def is_node_link(document: dict[str, Any]) -> bool:
+    return not {"links", "edges", "demands"}.isdisjoint(document)
 
 
 def read_node_link(document: dict[str, Any], draft: Draft) -> None:
@@ -25,10 +32,10 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
 
     def ends(known: dict[str, Any], place: str) -> list[str]:
         found = []
-        for side, names in (("source", SOURCE), ("target", TARGET)):
-            value = attributes.first(known, names)
+        for end in (SOURCE, TARGET):
+            value = attributes.first(known, attributes.names_of(end, draft))
             if value is None:
-                raise InputError(place, f"this entry has no {side}")
+                raise InputError(place, f"this entry has no {end.name}")
             if by_position and type(value) is int and 0 <= value < len(keys):
                 value = keys[value]
             found.append(_key(value, place))
@@ -37,17 +44,24 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
         return found
 
     what = "links" if document.get("links") or "edges" not in document else "edges"
-    for place, link in records(document.get(what, []), what, file):
-        source, target = ends(attributes.folded(link), place)
-        attributes.add_link(draft, source, target, link, place)
+    links = records(_as_objects(document.get(what, []), draft), what, file)
     graph = document.get("graph")
     demands = document.get("demands", graph.get("demands") if isinstance(graph, dict) else None)
+    names = list(links[0][1]) if links else []
+    if not (keys or demands or draft.choices.chosen) and traffic_column(names):
+        links, demands = [], document[what]
+    elif _is_snets(names) and not draft.choices.chosen:
+        draft.choices = parse_choices("length=size", LINK)
+        draft.notices.append("took each link's size as its length in km, as SNetS does")
+    for place, link in links:
+        source, target = ends(attributes.folded(link), place)
+        attributes.add_link(draft, source, target, link, place)
     if isinstance(demands, dict):
         demands = _flattened(demands, file)
     for place, demand in records(demands or [], "demands", file):
         known = attributes.folded(demand)
         source, target = ends(known, place)
-        weight = attributes.first(known, DEMAND["weight"])
+        weight = attributes.first(known, WEIGHT.known)
         if weight is None:
             raise InputError(
                 place, f"the demand from {shown(source)} to {shown(target)} has no weight"
@@ -55,6 +69,22 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
         draft.add_demand(source, target, weight, place)
     if not keys:
         draft.sort_nodes({})
+    lists = [key for key, value in document.items() if value and isinstance(value, list)]
+    if unread := [shown(key) for key in lists if key not in ("nodes", what, "demands")]:
+        draft.notices.append(f"left out {some(unread)}")
+
+
+def _is_snets(names: Collection[str]) -> bool:
+    """Its links have a `size` in km. To d3, that word means the width of a line."""
+    return "destination" in names and "size" in names and not any(map(LENGTH.match, names))
+
+
+def _as_objects(links: Any, draft: Draft) -> Any:
+    if not (isinstance(links, list) and links and all(isinstance(link, list) for link in links)):
+        return links
+    draft.notices.append("took each link's items by position as source, target, length")
+    names = (*LINK.order, *(f"item {number}" for number in range(4, 20)))
+    return [dict(zip(names, link, strict=False)) for link in links]
 
 
 def _key(value: object, place: str) -> str:

@@ -4,33 +4,32 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.formats.tables.columns import SOURCE, TARGET
-from emulator.formats.text.decoding import clean_name
+from emulator.formats.tables.vocabulary import SOURCE, TARGET
+from emulator.formats.text.names import clean_name
 from emulator.formats.text.numbers import shown
 from emulator.formats.topologies import attributes
 from emulator.formats.topologies.draft import Draft
 
 
-def draft_graph(graph: Any) -> Draft:
-    draft = Draft(str(graph.name) or "graph", "topology")
+def read_graph(graph: Any, draft: Draft) -> None:
+    draft.name = str(graph.name) or "graph"
     draft.directed = graph.is_directed()
     for node, data in graph.nodes(data=True):
         attributes.add_node(draft, node, data, f"topology, node {shown(node)}", labelled=False)
     for source, target, data in graph.edges(data=True):
         attributes.add_link(draft, source, target, data, f"topology, link {source}–{target}")
-    return draft
 
 
-def draft_links(links: Iterable[object]) -> Draft:
-    draft = Draft("links", "topology")
+def read_links(links: Iterable[object], draft: Draft) -> None:
     for number, link in enumerate(links, 1):
         place = f"topology, link {number}"
         if isinstance(link, list | tuple) and len(link) == 3 and isinstance(link[2], Mapping):
             link = {**link[2], "source": link[0], "target": link[1]}
         elif isinstance(link, list | tuple) and len(link) <= 4:
             link = dict(zip(("source", "target", "length_km", "wavelengths"), link, strict=False))
-        known = attributes.folded(link) if isinstance(link, Mapping) else {}
-        ends = [attributes.first(known, names) for names in (SOURCE, TARGET)]
+        given = link if isinstance(link, Mapping) else {}
+        known = attributes.folded(given)
+        ends = [attributes.first(known, end.known) for end in (SOURCE, TARGET)]
         if any(end is None or isinstance(end, list | dict) for end in ends):
             cause = "a link is (source, target), with an optional length in km and wavelengths"
             raise InputError(place, cause)
@@ -38,6 +37,5 @@ def draft_links(links: Iterable[object]) -> Draft:
         for end in (source, target):
             if end not in draft:
                 draft.add_node(end, place)
-        attributes.add_link(draft, source, target, known, place)
+        attributes.add_link(draft, source, target, given, place)
     draft.sort_nodes({})
-    return draft

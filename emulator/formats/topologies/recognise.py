@@ -1,109 +1,122 @@
 """Tells a file's format from its content, and hands it to that format's reader."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from emulator.errors import InputError
-from emulator.formats.tables.table import Row, Table, read_table
-from emulator.formats.text.decoding import decode_file, lines_of
+from emulator.formats.tables.arrays import cell_text
+from emulator.formats.tables.splitting import read_table
+from emulator.formats.tables.table import Row, Table
+from emulator.formats.tables.workbooks import is_workbook, read_workbook
+from emulator.formats.text.decoding import decode, lines_of
+from emulator.formats.text.files import read_bytes
 from emulator.formats.text.jsontext import parse_json
 from emulator.formats.text.numbers import shown
 from emulator.formats.text.options import ReadOptions
+from emulator.formats.text.unread import refuse_language, refuse_web_page
 from emulator.formats.text.xmltext import parse_xml
 from emulator.formats.topologies.draft import Draft
-from emulator.formats.topologies.gml import read_gml
-from emulator.formats.topologies.gnpy import read_gnpy
-from emulator.formats.topologies.graphml import read_graphml
-from emulator.formats.topologies.net2plan import read_net2plan
-from emulator.formats.topologies.nodelink import read_node_link
-from emulator.formats.topologies.sndlib import read_sndlib_native, read_sndlib_xml
+from emulator.formats.topologies.flexgridsim import is_flexgridsim, read_flexgridsim
+from emulator.formats.topologies.gml import is_gml, read_gml
+from emulator.formats.topologies.gnpy import is_gnpy, read_gnpy
+from emulator.formats.topologies.graphml import is_graphml, read_graphml
+from emulator.formats.topologies.neighbours import is_neighbour_list, read_neighbour_list
+from emulator.formats.topologies.net2plan import is_net2plan, read_net2plan
+from emulator.formats.topologies.nodelink import is_node_link, read_node_link
+from emulator.formats.topologies.sndlib import (
+    is_sndlib_native,
+    is_sndlib_xml,
+    read_sndlib_native,
+    read_sndlib_xml,
+)
+
+
+class Format(NamedTuple):
+    """Both functions get the parsed JSON, the XML's root or the text."""
+
+    name: str
+    matches: Callable[[Any], bool]
+    read: Callable[[Any, Draft], None]
+
+
+JSON_FORMATS = (
+    Format("GNPy", is_gnpy, read_gnpy),
+    Format("node-link JSON", is_node_link, read_node_link),
+    Format("neighbour-list JSON", is_neighbour_list, read_neighbour_list),
+)
+XML_FORMATS = (
+    Format("GraphML", is_graphml, read_graphml),
+    Format("SNDlib XML", is_sndlib_xml, read_sndlib_xml),
+    Format("Net2Plan", is_net2plan, read_net2plan),
+    Format("flexgridsim", is_flexgridsim, read_flexgridsim),
+)
+_GML = Format("GML", is_gml, read_gml)
+TEXT_FORMATS = (Format("SNDlib native", is_sndlib_native, read_sndlib_native), _GML)
 
 _HEAD = 2**16
-_COMMENTS = r"(?:\s++|#.*+)*+"
-_GML = re.compile(
-    _COMMENTS + r'(?:\w++\s++(?:"[^"]*+"|[0-9.]++)' + _COMMENTS + r")*+graph\s*+\[", re.I
-)
-_SNDLIB = re.compile(_COMMENTS + r"(?:\?SNDlib|(?:META|NODES)\s*+\()")
 _JSON = re.compile(r"(?:\s++|//.*+)*+(?:\{|\[\s*+(?:[\[\]{]|\Z))")
 _XML = re.compile(r"\s*+<[?!A-Za-z]")
 _LOG = re.compile(r'\s*+\{[^\n]*"holding"')
 
 
 def recognise(
-    path: Path, options: ReadOptions, names: Collection[str] = ()
-) -> tuple[Draft, Table | None]:
-    """A filled draft; or an empty one and a table, whose meaning depends on who asks."""
-    text, notices = decode_file(path, options, names)
-    file, head = str(path), text[:_HEAD]
-    draft = Draft(path.stem, file, notices)
+    path: Path, draft: Draft, options: ReadOptions, names: Collection[str] = ()
+) -> list[Table]:
+    """Fill the draft, or else return the file's tables, whose meaning depends on who asks."""
+    file, data = str(path), read_bytes(path)
+    if is_workbook(data):
+        return read_workbook(data, file, draft.notices)
+    text, notices = decode(data, path, options, names)
+    draft.notices += notices
+    head = text[:_HEAD]
     if not text.strip():
         raise InputError(file, "the file is empty")
     if _LOG.match(head):
         raise InputError(file, "this is a log of requests; replay it with --trace")
+    refuse_web_page(head, file)
     if _JSON.match(head):
+        refuse_language(head, file)
         document = parse_json(text, file)
         if isinstance(document, list) and document and isinstance(document[0], list):
-            return draft, _table_of(document, file)
-        _read_json(document, draft)
+            return [_table_of(document, file)]
+        document = {"links": document} if isinstance(document, list) else document
+        if not _read(JSON_FORMATS, document, draft):
+            cause = f"this JSON is not a network in a form that we read ({_names(JSON_FORMATS)})"
+            raise InputError(file, f"{cause}; its keys are {shown(list(document))}")
     elif _XML.match(head):
-        _read_xml(text, draft)
-    elif _SNDLIB.match(head):
-        draft.format = "SNDlib native"
-        read_sndlib_native(text, draft)
-    elif _GML.match(head) or (path.suffix.lower() == ".gml" and "," not in head):
-        draft.format = "GML"
-        read_gml(text, draft)
-    else:
-        return draft, read_table(lines_of(text), file)
-    return draft, None
+        root = parse_xml(text, file)
+        if not _read(XML_FORMATS, root, draft):
+            cause = f"this XML, with root {shown(root.tag)}, is none of {_names(XML_FORMATS)}"
+            raise InputError(root.place, cause)
+    elif not _read(TEXT_FORMATS, text, draft):
+        refuse_language(head, file)
+        if path.suffix.lower() != ".gml" or "," in head:
+            return [read_table(lines_of(text), file)]
+        draft.format = _GML.name  # damaged at its start, and its reader will say how
+        _GML.read(text, draft)
+    return []
 
 
-def _read_json(document: Any, draft: Draft) -> None:
-    if isinstance(document, list):
-        document = {"links": document}
-    document = document.get("gnpy-network-topology:topology", document)
-    keys = list(document) if isinstance(document, dict) else []
-    if "elements" in keys and "connections" in keys:
-        draft.format = "GNPy"
-        read_gnpy(document, draft)
-    elif {"links", "edges", "demands"}.intersection(keys):
-        draft.format = "node-link JSON"
-        read_node_link(document, draft)
-    else:
-        raise InputError(
-            draft.place,
-            "this JSON is not a network: it needs 'nodes' with 'links' or 'edges', or GNPy's "
-            f"'elements' and 'connections', and its keys are {shown(keys)}",
-        )
+def _read(formats: tuple[Format, ...], document: Any, draft: Draft) -> bool:
+    for each in formats:
+        if each.matches(document):
+            draft.format = each.name
+            each.read(document, draft)
+            return True
+    return False
 
 
-def _read_xml(text: str, draft: Draft) -> None:
-    root = parse_xml(text, draft.place)
-    if root.tag == "graphml":
-        draft.format = "GraphML"
-        read_graphml(root, draft)
-    elif root.tag == "network" and root.child("networkStructure"):
-        draft.format = "SNDlib XML"
-        read_sndlib_xml(root, draft)
-    elif root.tag == "network" and any(map(root.child, ("node", "layer", "physicalTopology"))):
-        draft.format = "Net2Plan"
-        read_net2plan(root, draft)
-    else:
-        cause = f"this XML, with root {shown(root.tag)}, is not GraphML, SNDlib or Net2Plan"
-        raise InputError(root.place, cause)
+def _names(formats: tuple[Format, ...]) -> str:
+    return ", ".join(each.name for each in formats)
 
 
 def _table_of(rows: list[Any], file: str) -> Table:
     """A matrix or a list of links, written as a JSON list of lists."""
-    table = Table(file, " ", [], [], unit="row")
+    table = Table(file)
     for number, cells in enumerate(rows, 1):
-        row = Row(number, [])
-        if not (cells and isinstance(cells, list)) or any(
-            isinstance(c, list | dict) for c in cells
-        ):
-            raise InputError(table.place(row), "expected a list of names and numbers")
-        row.cells.extend("" if cell is None else str(cell) for cell in cells)
-        table.rows.append(row)
-    return table
+        is_row = cells and isinstance(cells, list)
+        if not is_row or any(isinstance(cell, list | dict) for cell in cells):
+            raise InputError(table.place(Row(number, [])), "expected a list of names and numbers")
+    return table.with_rows(Row(n, list(map(cell_text, cells))) for n, cells in enumerate(rows, 1))

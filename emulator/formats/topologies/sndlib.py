@@ -9,6 +9,8 @@ from emulator.formats.text.numbers import as_float, shown
 from emulator.formats.text.xmltext import Element
 from emulator.formats.topologies.draft import Draft
 
+_OPENING = re.compile(r"(?:\s++|#.*+)*+(?:\?SNDlib|(?:META|NODES)\s*+\(\s*+(?:\)|$))", re.MULTILINE)
+_UNREAD = "ignored SNDlib's capacities, costs and admissible paths"
 _WORD = r"([^\s()]++)"
 _SECTION = re.compile(r"([A-Z_]++)\s*+\(\s*+(\))?")
 _NODE = re.compile(rf"{_WORD}(?:\s*+\(\s*+(?:([^\s(),]++)[\s,]++{_WORD}\s*+)?\))?")
@@ -21,6 +23,14 @@ _ENTRIES = {
         "name ( source target ) unit value …",
     ),
 }
+
+
+def is_sndlib_native(text: str) -> bool:
+    return _OPENING.match(text) is not None
+
+
+def is_sndlib_xml(root: Element) -> bool:
+    return root.tag == "network" and root.child("networkStructure") is not None
 
 
 def read_sndlib_native(text: str, draft: Draft) -> None:
@@ -50,6 +60,7 @@ def read_sndlib_native(text: str, draft: Draft) -> None:
                 positions[entry[1]] = entry[2], entry[3]
             elif section == "LINKS":
                 draft.add_link(entry[2], entry[3], place)
+                draft.note_once(_UNREAD)
             else:
                 draft.add_demand(entry[2], entry[3], entry[4], place)
     if depth:
@@ -73,6 +84,7 @@ def read_sndlib_xml(root: Element, draft: Draft) -> None:
             draft.locate(node.value("id"), x, y, degrees=kinds == {"geographical"})
     for link in root.all("link"):
         draft.add_link(link.value("source"), link.value("target"), link.place)
+        draft.note_once(_UNREAD)
     for demand in (each for group in root.all("demands") for each in group.children):
         ends = demand.value("source"), demand.value("target")
         draft.add_demand(*ends, demand.value("demandValue"), demand.place)

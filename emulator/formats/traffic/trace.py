@@ -1,107 +1,79 @@
-"""Recorded requests, streamed from a CSV table or from a run's log."""
+"""Recorded requests, from a run's log or from a table. Text is streamed."""
 
-from collections.abc import Container, Iterable, Iterator
-from itertools import chain, islice
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from emulator.errors import InputError
-from emulator.formats.tables.columns import REQUEST, find_columns
-from emulator.formats.tables.listing import node_in
-from emulator.formats.tables.table import Row, filled, stream_rows
+from emulator.formats.tables.arrays import is_array, stream_array
+from emulator.formats.tables.sections import choose, find_sections, note_left_out
+from emulator.formats.tables.splitting import stream_rows
+from emulator.formats.tables.table import Row, Table
+from emulator.formats.tables.titles import Kind
+from emulator.formats.tables.workbooks import holds_workbook, read_workbook
 from emulator.formats.text.decoding import stream_lines
-from emulator.formats.text.files import at
-from emulator.formats.text.numbers import amount, decimal_mark, looks_numeric, shown
+from emulator.formats.text.files import read_bytes
 from emulator.formats.text.options import DETECT, ReadOptions
+from emulator.formats.text.unread import refuse_language, refuse_web_page
 from emulator.formats.traffic.jsonlines import read_log
+from emulator.formats.traffic.request_list import RequestList, SlotsFor
 from emulator.traffic.request import Request, RequestChecker
-
-_FIELDS = ("time", "source", "target", "slots", "holding")
-_SAMPLE_ROWS = 2000
-_FLAGS = dict.fromkeys(("", "0", "false", "no", "n", "f"), False) | dict.fromkeys(
-    ("1", "true", "yes", "y", "t"), True
-)
 
 
 def read_trace(
-    path: Path, checker: RequestChecker, options: ReadOptions = DETECT
+    source: object,
+    checker: RequestChecker,
+    options: ReadOptions = DETECT,
+    notices: list[str] | None = None,
+    slots_for: SlotsFor | None = None,
 ) -> Iterator[Request]:
-    """Each request in turn, checked, in constant memory."""
-    file = str(path)
-    lines = stream_lines(path, options, checker.topology.nodes)
-    blank, first = next(((n, line) for n, line in enumerate(lines) if line.strip()), (0, ""))
-    if not first:
-        raise InputError(file, "the file is empty")
-    whole = chain(("" for _ in range(blank)), [first], lines)
-    is_log = first.lstrip().startswith("{")
-    place = None
-    nodes = checker.topology.index
-    for place, request in read_log(whole, file) if is_log else _tabled(whole, file, options, nodes):
-        checker.check(request, place)
+    """Each request of a file, a DataFrame or an array in turn, checked."""
+    notices = [] if notices is None else notices
+    file = "trace" if is_array(source) else str(source)
+
+    def listed(table: Table, rows: Iterable[Row]) -> Iterator[Request]:
+        return RequestList(table, iter(rows), options, notices, slots_for).checked(checker)
+
+    if is_array(source):
+        requests = listed(*stream_array(source, file))
+    elif holds_workbook(Path(file)):
+        table = _sheet(Path(file), options, notices)
+        requests = listed(table, sorted(table.rows + table.comments))
+    else:
+        first, lines = _first_and_all(stream_lines(Path(file), options, checker.topology.nodes))
+        if first.lstrip().startswith("{"):
+            requests = _logged(lines, file, checker)
+        else:
+            if re.fullmatch(r"\s*\[\s*(?:\{.*)?", first):
+                raise InputError(
+                    file, "this is a JSON list; write one object a line, as --log does"
+                )
+            refuse_web_page(first, file)
+            refuse_language(first, file)
+            separator, rows = stream_rows(lines, file)
+            requests = listed(Table(file, separator), rows)
+    request = None
+    for request in requests:
         yield request
-    if place is None:
+    if request is None:
         raise InputError(file, "the trace has no requests")
 
 
-def _tabled(
-    lines: Iterable[str], file: str, options: ReadOptions, nodes: Container[str]
-) -> Iterator[tuple[str, Request]]:
-    separator, rows = stream_rows(lines, file)
-    head = list(islice(rows, _SAMPLE_ROWS))
-    start, columns, header = _header(head, file)
-    time, source, target, slots, holding = (columns[field] for field in _FIELDS)
-    warmup = columns.get("warmup")
-    needed = max(time, source, target, slots, holding) + 1
-    sample = (
-        (at(file, row.line), row.cells[column])
-        for row in head[start:]
-        if not row.comment and len(row.cells) >= needed
-        for column in (time, holding, slots)
-    )
-    mark = decimal_mark(sample, separator, options.decimal, None)
-    for line, cells, comment in chain(head[start:], rows):
-        if comment or cells == header:  # traces that were joined repeat their header
-            continue
-        place = at(file, line)
-        if len(cells) < needed or (len(cells) > len(header) and len(filled(cells)) > len(header)):
-            cause = f"the row has {len(cells)} cells where {len(header)} are expected"
-            raise InputError(place, cause)
-        flag = cells[warmup].lower() if warmup is not None and warmup < len(cells) else ""
-        if flag not in _FLAGS:
-            raise InputError(place, f"warmup must be true or false, not {shown(flag)}")
-        size: Any = amount(cells[slots], "slots", place, mark)
-        yield (
-            place,
-            Request(
-                amount(cells[time], "time", place, mark),
-                cells[source] if cells[source] in nodes else node_in(cells[source]),
-                cells[target] if cells[target] in nodes else node_in(cells[target]),
-                int(size) if size.is_integer() else size,
-                amount(cells[holding], "holding", place, mark),
-                None,
-                _FLAGS[flag],
-            ),
-        )
+def _sheet(path: Path, options: ReadOptions, notices: list[str]) -> Table:
+    sections = find_sections(read_workbook(read_bytes(path), str(path), notices), literal=True)
+    requests = choose(sections, Kind.REQUESTS, options.trace_sheet)
+    note_left_out(sections, [requests], notices)
+    return requests.table
 
 
-def _header(head: list[Row], file: str) -> tuple[int, dict[str, int], list[str]]:
-    """The index of the first request's row, the column of each field, and the header's cells."""
-    place, lacking = file, list(_FIELDS)
-    for index, row in enumerate(head[:100]):
-        columns = find_columns(row.cells, REQUEST, at(file, row.line))
-        missing = [field for field in _FIELDS if field not in columns]
-        if not missing:
-            return index + 1, columns, row.cells
-        if row.comment:
-            continue
-        if len(missing) < len(lacking) or place == file:
-            place, lacking = at(file, row.line), missing
-        if looks_numeric(row.cells[0]) and len(filled(row.cells)) > 1:
-            if len(filled(row.cells)) == len(_FIELDS) and all(r.comment for r in head[:index]):
-                return index, {field: n for n, field in enumerate(_FIELDS)}, list(_FIELDS)
-            break
-    raise InputError(
-        place,
-        f"found no column for {', '.join(lacking)}; "
-        f"a trace is CSV with the header {','.join(_FIELDS)}, or a log written by --log",
-    )
+def _first_and_all(lines: Iterator[str]) -> tuple[str, Iterator[str]]:
+    """The first line that is not blank, and every line."""
+    blank, first = next(((n, line) for n, line in enumerate(lines) if line.strip()), (0, ""))
+    return first, chain(("" for _ in range(blank)), [first], lines)
+
+
+def _logged(lines: Iterable[str], file: str, checker: RequestChecker) -> Iterator[Request]:
+    for place, request in read_log(lines, file):
+        checker.check(request, place)
+        yield request

@@ -1,58 +1,95 @@
 """Traffic weights, from a matrix, a list, or the demands in a network file."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
+from typing import NamedTuple
 
 from emulator.errors import InputError, unknown
-from emulator.formats.tables.columns import DEMAND, fold
-from emulator.formats.tables.listing import find_header, find_listing, node_in
-from emulator.formats.tables.square import Square, find_square, matrix_in
+from emulator.formats.tables.arrays import array_table, is_array
+from emulator.formats.tables.choice import parse_choices
+from emulator.formats.tables.columns import Basis, Column, by_field, column_notices
+from emulator.formats.tables.matrix import Matrix, find_matrix, list_header, matrix_in
+from emulator.formats.tables.records import Records, read_records
+from emulator.formats.tables.sections import choose, find_sections, nodes_beside, note_left_out
 from emulator.formats.tables.table import Table
-from emulator.formats.text.numbers import amount, shown
+from emulator.formats.tables.titles import Kind
+from emulator.formats.tables.vocabulary import DEMAND, LENGTH, WEIGHT, Trust, is_bookkeeping
+from emulator.formats.text.names import is_numbering, node_in
+from emulator.formats.text.numbers import amount, parse_number, shown
 from emulator.formats.text.options import DETECT, ReadOptions
 from emulator.formats.topologies.demands import DemandTally
+from emulator.formats.topologies.draft import Draft
+from emulator.formats.topologies.nodelist import NodeList
 from emulator.formats.topologies.recognise import recognise
 from emulator.network.topology import Demands, Topology
-from emulator.text import some
+from emulator.text import counted, some
+
+
+class Traffic(NamedTuple):
+    weights: Demands
+    notices: tuple[str, ...]
+    nodes: tuple[str, ...]  # those that it names
+    columns: Sequence[Column]  # of a list
 
 
 def read_demands(
-    path: Path, topology: Topology, options: ReadOptions = DETECT
-) -> tuple[Demands, tuple[str, ...]]:
-    """Weights by ordered pair of the topology's node names, and notices."""
-    reader = _Reader(path, topology, options)
-    return reader.tally.weights, tuple(reader.notices)
-
-
-def read_traffic_alone(path: Path, options: ReadOptions = DETECT) -> Topology:
-    """The nodes and demands of a traffic file, with no topology to check them against."""
-    reader = _Reader(path, None, options)
-    demands, notices = reader.tally.weights, tuple(reader.notices)
-    return Topology(path.stem, tuple(reader.named), (), demands=demands, notices=notices)
+    source: object, topology: Topology | None, options: ReadOptions = DETECT
+) -> Traffic:
+    """Read a file, a DataFrame or an array. With no topology, any name is a node."""
+    reader = _Reader("traffic" if is_array(source) else str(source), topology, options)
+    reader.read(source)
+    return Traffic(reader.tally.weights, tuple(reader.notices), tuple(reader.named), reader.columns)
 
 
 class _Reader:
-    def __init__(self, path: Path, topology: Topology | None, options: ReadOptions) -> None:
+    def __init__(self, place: str, topology: Topology | None, options: ReadOptions) -> None:
+        self._draft = Draft("", place)
         self._topology = topology
         self._options = options
+        self._choices = parse_choices(options.traffic_columns, DEMAND)
         self.named: dict[str, None] = {}
-        self.tally = DemandTally(str(path))
-        draft, table = recognise(path, options, topology.nodes if topology else ())
-        self.notices = list(draft.notices)
-        if table is None:
-            self._read_network(draft.without_links(), str(path))
-        elif square := self._matrix_in(table):
-            self._read_matrix(square)
+        self.tally = DemandTally(place)
+        self.notices = self._draft.notices
+        self.columns: list[Column] = []
+
+    def read(self, source: object) -> None:
+        place, names = self._draft.place, self._topology.nodes if self._topology else ()
+        if is_array(source):
+            self._read_tables([array_table(source, place)])
+        elif tables := recognise(Path(place), self._draft, self._options, names):
+            self._read_tables(tables)
         else:
-            self._read_list(table)
+            self._read_network(self._draft.without_links(), place)
         self.notices += self.tally.notices()
         weights = self.tally.weights
         if not weights:
-            raise InputError(str(path), "it holds no demand between two different nodes")
+            raise InputError(place, "it holds no demand between two different nodes")
         if len(weights) > 1 and not any((target, source) in weights for source, target in weights):
             self.notices.append(
                 "each pair has a demand one way only, which matters in simplex mode"
             )
+
+    def _read_tables(self, tables: list[Table]) -> None:
+        sections = find_sections(tables, literal=self._options.traffic_format is not None)
+        demands = choose(sections, Kind.DEMANDS, self._options.traffic_sheet)
+        if demands.kind is Kind.REQUESTS and not self._choices.chosen:
+            raise InputError(
+                self._draft.place, "this is a trace of requests; replay it with --trace"
+            )
+        matrix = None if self._choices.chosen else self._matrix_in(demands.table)
+        is_bare = matrix and not (matrix.row_names or matrix.column_names)
+        beside = nodes_beside(demands, sections) if is_bare else None
+        note_left_out(sections, [demands, beside], self.notices)
+        if matrix is None:
+            self._read_list(demands.table)
+        elif beside:
+            names = NodeList(beside.table, self.notices).in_order(len(matrix.rows))
+            self.notices.append(f"the matrix names no nodes, so its rows stand for {some(names)}")
+            self._read_matrix(replace(matrix, row_names=names))
+        else:
+            self._read_matrix(matrix)
 
     def _node(self, name: str, place: str) -> str:
         if self._topology is None or name not in self._topology.index:
@@ -74,8 +111,7 @@ class _Reader:
         if count != len(nodes):
             cause = f"the matrix is for {count} nodes, and {self._topology.name} has {len(nodes)}"
             raise InputError(place, cause)
-        if not all(node.isdigit() for node in nodes):
-            self.notices.append(f"the matrix names no nodes, so its rows stand for {some(nodes)}")
+        self.notices.append(f"the matrix names no nodes, so its rows stand for {some(nodes)}")
         return nodes
 
     def _read_network(self, network: Topology, place: str) -> None:
@@ -92,65 +128,100 @@ class _Reader:
             )
         self.notices += network.notices
 
-    def _matrix_in(self, table: Table) -> Square | None:
+    def _matrix_in(self, table: Table) -> Matrix | None:
         chosen = self._options.traffic_format
-        if chosen or self._topology is None or find_header(table, DEMAND):
+        if chosen or self._topology is None or list_header(table, DEMAND):
             return matrix_in(table, DEMAND, chosen)
         size = len(self._topology.nodes)
-        square = find_square(table)
-        if square is None or len(square.rows) > 3 or square.row_names:
-            fits = square is not None and len(square.rows) == size
-            return square if fits else matrix_in(table, DEMAND, None)
-        pairs = [row.cells[:2] for row in square.rows]
+        matrix = find_matrix(table)
+        if matrix is None or len(matrix.rows) > 3 or matrix.row_names:
+            fits = matrix is not None and len(matrix.rows) == size
+            return matrix if fits else matrix_in(table, DEMAND, None)
+        pairs = [row.cells[:2] for row in matrix.rows]
         is_list = all(a != b and {a, b} <= self._topology.index.keys() for a, b in pairs)
-        if len(square.rows) == size == 3 and is_list and square.is_plainly_a_matrix():
+        if len(matrix.rows) == size == 3 and is_list and matrix.is_plainly_a_matrix():
             raise InputError(
-                table.place(square.rows[0]),
+                table.place(matrix.rows[0]),
                 "these rows could be three demands or a 3 × 3 matrix; "
                 "set --traffic-format list or --traffic-format matrix",
             )
         if is_list:
-            return square if size == len(square.rows) == 2 else None
+            return matrix if size == len(matrix.rows) == 2 else None
         is_named = not any(cell in self._topology.index for pair in pairs for cell in pair)
-        return square if square.is_plainly_a_matrix() or (is_named and size == 3) else None
+        return matrix if matrix.is_plainly_a_matrix() or (is_named and size == 3) else None
 
-    def _read_matrix(self, square: Square) -> None:
-        places = [square.table.place(row) for row in square.rows]
+    def _read_matrix(self, matrix: Matrix) -> None:
+        matrix.note_the_rest(self.notices)
+        places = [matrix.table.place(row) for row in matrix.rows]
+        counting = [str(index) for index in range(len(places))]
+        is_counted = matrix.column_names == counting and matrix.row_names in (None, counting)
+        if is_counted and self._topology and "0" not in self._topology.index:
+            matrix = replace(matrix, row_names=None, column_names=None)  # pandas' own labels
         targets = sources = None
-        if square.column_names and square.header:
-            place = square.table.place(square.header)
-            targets = [self._node(name, place) for name in square.column_names]
-        if square.row_names:
-            sources = list(map(self._node, square.row_names, places))
+        if matrix.column_names and matrix.header:
+            place = matrix.table.place(matrix.header)
+            targets = [self._node(name, place) for name in matrix.column_names]
+        if matrix.row_names:
+            sources = list(map(self._node, matrix.row_names, places))
         sources = sources or targets or self._in_node_order(len(places), places[-1])
         targets = targets or sources
-        weights = square.values("a weight", self._options.decimal, self.notices)
-        for source, row in zip(sources, square.rows, strict=True):
+        weights = matrix.values("a weight", self._options.decimal, self.notices)
+        for source, row in zip(sources, matrix.rows, strict=True):
             for column in compress(range(len(targets)), map(weights.__getitem__, row.cells)):
                 self.tally.add(source, targets[column], weights[row.cells[column]])
 
     def _read_list(self, table: Table) -> None:
-        listing = find_listing(table, DEMAND, "weight", self.notices, counts=False)
-        others = listing.other_columns()
-        if {"time", "holding"} <= set(map(fold, others)):
-            raise InputError(table.file, "this is a trace of requests; replay it with --trace")
-        if "weight" not in listing.columns and others:
-            if len(others) > 1 or fold(others[0]).startswith(("length", "dist", "km")):
-                columns = some([shown(name) for name in others])
-                raise InputError(table.file, f"no column is called weight, among {columns}")
-            listing.columns["weight"] = listing.header.index(others[0])
-            self.notices.append(f"took the column {shown(others[0])} as the weights")
-        is_weighted = "weight" in listing.columns and (
-            bool(listing.header) or any(any(row.cells[2:]) for row in listing.rows)
+        records = read_records(
+            table,
+            DEMAND,
+            self._choices,
+            self.notices,
+            literal=self._options.traffic_format == "list",
+            nodes=self._topology.index if self._topology else None,
         )
+        if not (self._choices.is_complete or self._choices.of(WEIGHT)):
+            _guess_weights(records)
+        self.columns, body = records.columns, records.body
+        self.notices += column_notices(self.columns, DEMAND)
+        if (body.promised or 0) > len(body.rows):
+            cause = f"the file promises {counted(body.promised or 0, 'demand')} and ends after"
+            raise InputError(body.place, f"{cause} {len(body.rows)}; is it cut short?")
+        is_weighted = "weight" in by_field(self.columns)
         if not is_weighted:
             self.notices.append("there are no weights, so each row counts as 1")
-        mark = listing.decimal_mark("weight", self._options.decimal, self.notices)
-        for place, cells in listing.records():
-            for field in ("source", "target", "weight")[: 2 + is_weighted]:
+        mark = records.decimal_mark("weight", self._options.decimal, self.notices)
+        for place, cells in records:
+            for field in DEMAND.order[: 2 + is_weighted]:
                 if field not in cells:
                     raise InputError(place, f"the row has no {field}")
             source, target = (self._node(cells[end], place) for end in ("source", "target"))
             self.tally.add(
                 source, target, amount(cells.get("weight", "1"), "a weight", place, mark)
             )
+
+
+def _counts_up(column: Column, records: Records) -> bool:
+    """Whether a column holds ids or times, by its name or else by its order."""
+    cells = records.body.column(column.index)
+    if column.name or records.body.header:
+        return is_bookkeeping(column.name) or (len(cells) > 3 and is_numbering(cells))
+    numbers = [parse_number(cell) or 0 for cell in cells]
+    return numbers == sorted(numbers)
+
+
+def _guess_weights(records: Records) -> None:
+    """Where no name says which column has the weights, they are the only numbers that could be."""
+    if "weight" in by_field(records.columns):
+        return
+    others = [
+        column
+        for column in records.columns
+        if column.field is None and column.holds_numbers and not _counts_up(column, records)
+    ]
+    lengths = [match for column in others if (match := LENGTH.match(column.name))]
+    if len(others) > 1 or any(match.trust < Trust.DOUBTFUL for match in lengths):
+        cause = f"no column is called weight, among {some(list(map(str, others)))}"
+        hint = f"set {DEMAND.flag} weight=NAME, or {DEMAND.flag} weight= for none"
+        raise InputError(records.body.table.file, f"{cause}; {hint}")
+    if others:
+        others[0].take(WEIGHT, Basis.GUESS)

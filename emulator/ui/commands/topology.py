@@ -1,24 +1,25 @@
 """Say what was read from a topology and what was assumed; draw it, or export it."""
 
 import argparse
+import dataclasses
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emulator.errors import InputError
-from emulator.formats.text.options import (
-    DECIMAL_MARKS,
-    TOPOLOGY_FORMATS,
-    TRAFFIC_FORMATS,
-    ReadOptions,
-)
+from emulator.formats.text.options import ReadOptions
+from emulator.scenario.settings import SETTINGS
 from emulator.text import printable
 from emulator.ui.console import output, print_json, say
 
 if TYPE_CHECKING:
+    from emulator.formats.tables.columns import Column
+    from emulator.formats.topologies.loading import Reading
     from emulator.network.topology import Topology
 
 _SUFFIXES = {"plot": (".png", ".svg", ".pdf"), "export": (".csv", ".graphml")}
+_OPTIONS = [f.name for f in dataclasses.fields(ReadOptions) if not f.name.startswith("trace")]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,13 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--export", type=Path, metavar="FILE", help="write it as .csv or .graphml")
     add("--json", action="store_true", help="print one JSON object")
     add = parser.add_argument_group("for files that read two ways").add_argument
-    add("--encoding", metavar="NAME", help="code page of text that is not UTF-8, such as cp1250")
-    add("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
-    add("--topology-format", choices=TOPOLOGY_FORMATS, help="what a table of numbers is")
-    add("--traffic-format", choices=TRAFFIC_FORMATS, help="what a table of demands is")
+    for setting in map(SETTINGS.__getitem__, _OPTIONS):
+        add(setting.flag, metavar=setting.shape, help=setting.help)
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    from emulator.scenario.files import located
+
     if arguments.source is None:
         for flag in ("traffic", "plot", "export"):
             if getattr(arguments, flag):
@@ -49,12 +50,15 @@ def execute(arguments: argparse.Namespace) -> int:
         _list_bundled(arguments.json)
         return 0
     _check_outputs(arguments)
-    topology, kind = _load(arguments)
+    with located({name: SETTINGS[name].flag for name in _OPTIONS}):
+        (topology, kind, columns), traffic_columns = _load(arguments)
+    lists = {"columns": columns, "traffic_columns": traffic_columns}
     written = _write_outputs(topology, arguments)
     if arguments.json:
-        print_json(_facts(topology, kind))
+        print_json(_facts(topology, kind) | {key: _as_json(lists[key]) for key in lists})
     else:
-        _show(_described(topology, kind))
+        taken = [row for key in lists for row in _as_rows(key, lists[key])]
+        _show(_described(topology, kind) + taken)
     for notice in topology.notices:
         say(f"Note: {notice}")
     if arguments.export and topology.demands:
@@ -64,33 +68,46 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _load(arguments: argparse.Namespace) -> tuple["Topology", str]:
-    from dataclasses import replace
-
+def _load(arguments: argparse.Namespace) -> tuple["Reading", Sequence["Column"]]:
+    """What was read, and the columns of the traffic."""
     from emulator.formats.topologies.draft import TrafficOnlyError
     from emulator.formats.topologies.loading import load_named, names_file
-    from emulator.formats.traffic.weights import read_demands, read_traffic_alone
+    from emulator.formats.traffic.weights import read_demands
 
-    options = ReadOptions(
-        arguments.encoding, arguments.decimal, arguments.topology_format, arguments.traffic_format
-    )
+    options = ReadOptions(**{name: getattr(arguments, name) for name in _OPTIONS})
     needs_links = any(
         (arguments.traffic, arguments.plot, arguments.export, arguments.largest_component)
     )
-    if options.traffic_format and not needs_links and names_file(arguments.source):
-        return read_traffic_alone(Path(arguments.source), options), "traffic"
+    is_traffic = options.traffic_format or options.traffic_columns or options.traffic_sheet
+    if is_traffic and not needs_links and names_file(arguments.source):
+        return _traffic_alone(Path(arguments.source), options)
     try:
-        topology, kind = load_named(arguments.source, options)
+        reading = load_named(arguments.source, options)
     except TrafficOnlyError as error:
         if needs_links:
             raise
-        topology = read_traffic_alone(Path(arguments.source), options)
-        return replace(topology, notices=(error.cause, *topology.notices)), "traffic"
+        return _traffic_alone(Path(arguments.source), options, error.cause)
+    topology, columns = reading.topology, list["Column"]()
     if arguments.traffic:
-        demands, notices = read_demands(arguments.traffic, topology, options)
-        notices = tuple(f"{arguments.traffic.name}: {notice}" for notice in notices)
-        topology = replace(topology, demands=demands, notices=topology.notices + notices)
-    return topology.largest_component() if arguments.largest_component else topology, kind
+        traffic = read_demands(arguments.traffic, topology, options)
+        notices = (*topology.notices, *(f"{arguments.traffic.name}: {n}" for n in traffic.notices))
+        topology = dataclasses.replace(topology, demands=traffic.weights, notices=notices)
+        columns += traffic.columns
+    if arguments.largest_component:
+        topology = topology.largest_component()
+    return reading._replace(topology=topology), columns
+
+
+def _traffic_alone(
+    path: Path, options: ReadOptions, *why: str
+) -> tuple["Reading", Sequence["Column"]]:
+    from emulator.formats.topologies.loading import Reading
+    from emulator.formats.traffic.weights import read_demands
+    from emulator.network.topology import Topology
+
+    weights, notices, nodes, columns = read_demands(path, None, options)
+    topology = Topology(path.stem, nodes, (), demands=weights, notices=(*why, *notices))
+    return Reading(topology, "traffic"), columns
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
@@ -166,6 +183,27 @@ def _described(topology: "Topology", kind: str) -> list[tuple[str, str]]:
     total = math.fsum(topology.demands.values())
     demands = f"{counted(len(topology.demands), 'ordered pair')}, total {total:,.10g}"
     return [*rows, ("Demands", demands if topology.demands else "none")]
+
+
+def _as_json(columns: Sequence["Column"]) -> list[dict[str, Any]]:
+    return [
+        {
+            "number": column.index + 1,
+            "name": column.name or None,
+            "taken_as": column.field and column.field.name,
+            "by": column.basis if column.field else None,
+        }
+        for column in columns
+    ]
+
+
+def _as_rows(key: str, columns: Sequence["Column"]) -> list[tuple[str, str]]:
+    width = max((len(column.name) for column in columns), default=0)
+    label = key.replace("_", " ").capitalize()
+    return [
+        ("" if n else label, f"{column.index + 1:<2} {column.name:{width}} → {column.meaning}")
+        for n, column in enumerate(columns)
+    ]
 
 
 def _connection(topology: "Topology") -> str:

@@ -5,39 +5,48 @@ from collections import Counter
 from itertools import compress, permutations
 
 from emulator.errors import InputError, unknown
-from emulator.formats.tables.square import Square
+from emulator.formats.tables.matrix import Matrix
 from emulator.formats.text.options import ReadOptions
 from emulator.formats.topologies.draft import Draft, TrafficOnlyError
 
 _CODE = re.compile(r"9{3,}|32767|65535|2147483647")
 
 
-def read_matrix(square: Square, draft: Draft, options: ReadOptions) -> None:
-    size = len(square.rows)
-    sources = square.row_names or square.column_names or [str(node) for node in range(size)]
-    targets = square.column_names or sources
-    for name, row in zip(sources, square.rows, strict=True):
-        draft.add_node(name, square.table.place(row))
+def read_adjacency(
+    matrix: Matrix, draft: Draft, options: ReadOptions, listed: list[str] | None = None
+) -> None:
+    """`listed` are the nodes of another section, for a matrix with no labels."""
+    size = len(matrix.rows)
+    matrix.note_the_rest(draft.notices)
+    sources = matrix.row_names or matrix.column_names or listed or []
+    if not sources:
+        sources = [str(node) for node in range(size)]
+        draft.notices.append(f"the matrix names no nodes, so they are numbered 0 to {size - 1}")
+    targets = matrix.column_names or sources
+    for name, row in zip(sources, matrix.rows, strict=True):
+        draft.add_node(name, matrix.table.place(row))
     for name in targets:
-        if name not in draft and square.header:
-            raise InputError(square.table.place(square.header), unknown("node", name, sources))
-    values = square.values("a length", options.decimal, draft.notices, distances=True)
-    sentinel = _sentinel(square, values)
+        if name not in draft and matrix.header:
+            raise InputError(matrix.table.place(matrix.header), unknown("node", name, sources))
+    values = matrix.values("a length", options.decimal, draft.notices, distances=True)
+    sentinel = _sentinel(matrix, values)
     if sentinel is not None:
         draft.notices.append(f"took {sentinel:.12g} to mean no link")
     lengths = {cell: value for cell, value in values.items() if value not in (0, sentinel)}
-    if options.topology_format is None and _is_traffic(square, lengths):
+    if options.topology_format is None and _is_traffic(matrix, lengths):
         raise TrafficOnlyError(
             draft.place, "it fills nearly every cell with numbers that are not distances", "matrix"
         )
     has_lengths = any(value != 1 for value in lengths.values())
     pairs = set()
-    for source, row in zip(sources, square.rows, strict=True):
-        place = square.table.place(row)
+    for source, row in zip(sources, matrix.rows, strict=True):
+        place = matrix.table.place(row)
         for column in compress(range(size), map(lengths.__contains__, row.cells)):
             km = lengths[row.cells[column]] if has_lengths else None
             draft.add_link(source, targets[column], place, km)
             pairs.add((source, targets[column]))
+    if options.topology_format is None:
+        draft.refuse_traffic("matrix")
     # A triangle lists each link once on purpose; anywhere else a lone direction is worth a word.
     draft.directed = any(a != b and (b, a) in pairs for a, b in pairs)
     if has_lengths and size > 3 and len(pairs) >= size * (size - 1):
@@ -47,13 +56,13 @@ def read_matrix(square: Square, draft: Draft, options: ReadOptions) -> None:
         )
 
 
-def _sentinel(square: Square, values: dict[str, float]) -> float | None:
+def _sentinel(matrix: Matrix, values: dict[str, float]) -> float | None:
     """The number, such as 999, that this matrix writes for "no link"."""
-    size = len(square.rows)
+    size = len(matrix.rows)
     cells: Counter[str] = Counter()
-    for row in square.rows:
+    for row in matrix.rows:
         cells.update(row.cells)
-    diagonal = [row.cells[index] for index, row in enumerate(square.rows)]
+    diagonal = [row.cells[index] for index, row in enumerate(matrix.rows)]
     cells.subtract(diagonal)
     counts: Counter[float] = Counter()
     for cell, count in cells.items():
@@ -69,7 +78,7 @@ def _sentinel(square: Square, values: dict[str, float]) -> float | None:
     if largest >= 1e5 and largest >= 10 * second and counts[largest] > 2:
         return largest
     codes = [value for value in counts if _CODE.fullmatch(f"{value:.12g}")]
-    is_half_empty = gaps == size * (size - 1) // 2 and _is_triangle(square)
+    is_half_empty = gaps == size * (size - 1) // 2 and _is_triangle(matrix)
     if gaps and not is_half_empty:  # it has another way of saying "no link"
         return next((code for code in codes if counts[code] > max(4, gaps)), None)
     if codes:
@@ -79,15 +88,15 @@ def _sentinel(square: Square, values: dict[str, float]) -> float | None:
     return largest if is_common or (is_round and largest >= 2 * second) else None
 
 
-def _is_triangle(square: Square) -> bool:
-    below = {cell for index, row in enumerate(square.rows) for cell in row.cells[:index]}
-    above = {cell for index, row in enumerate(square.rows) for cell in row.cells[index + 1 :]}
+def _is_triangle(matrix: Matrix) -> bool:
+    below = {cell for index, row in enumerate(matrix.rows) for cell in row.cells[:index]}
+    above = {cell for index, row in enumerate(matrix.rows) for cell in row.cells[index + 1 :]}
     return len(below) == 1 or len(above) == 1
 
 
-def _is_traffic(square: Square, lengths: dict[str, float]) -> bool:
+def _is_traffic(matrix: Matrix, lengths: dict[str, float]) -> bool:
     """No fibre plant joins nearly every pair by links far longer than a detour."""
-    corner = [[lengths.get(cell, 0.0) for cell in row.cells[:20]] for row in square.rows[:20]]
+    corner = [[lengths.get(cell, 0.0) for cell in row.cells[:20]] for row in matrix.rows[:20]]
     size = len(corner)
     given = sum(bool(corner[a][b]) for a, b in permutations(range(size), 2))
     return (

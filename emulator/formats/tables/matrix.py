@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from emulator.errors import InputError
-from emulator.formats.tables.columns import TOTALS, Vocabulary, fold
-from emulator.formats.tables.listing import find_header
+from emulator.formats.tables.header import find_header
+from emulator.formats.tables.preamble import note_skipped
 from emulator.formats.tables.table import MOST_PREAMBLE_ROWS, Row, Table, filled
-from emulator.formats.text.decoding import clean_name
-from emulator.formats.text.numbers import amount, decimal_mark, looks_numeric, parse_number, shown
-from emulator.formats.topologies.draft import natural_key
+from emulator.formats.tables.vocabulary import TOTALS, Vocabulary
+from emulator.formats.text.names import clean_name, fold, is_numbering, natural_key
+from emulator.formats.text.numbers import amount, looks_numeric, parse_number, shown
 from emulator.limits import MAX_LINKS
 
 _WIDEST_LIST = 5  # a table with no header and more columns than this is not a list
@@ -19,7 +19,7 @@ _NOTHING = re.compile(r"|[-–—x*.]|\+?(?:inf|infinity|∞)|nan?|n/a|null|none
 
 
 @dataclass(frozen=True)
-class Square:
+class Matrix:
     table: Table
     rows: list[Row]  # each holds just its values, a full row of them
     row_names: list[str] | None = None
@@ -31,10 +31,13 @@ class Square:
     ) -> dict[str, float]:
         """The number for each distinct cell, which is 0 where the cell says "nothing".
 
-        Among `distances`, -1, inf and NaN say that too. As traffic they are mistakes.
+        Among `distances`, -1, inf and NaN say that too. As traffic they are mistakes, except on
+        the diagonal.
         """
         places: dict[str, str] = {}
-        for row in self.rows:
+        for index, row in enumerate(self.rows):
+            if is_nothing(row.cells[own := self._own_column(index)]) and own >= 0:
+                row.cells[own] = ""
             if not places.keys() >= set(row.cells):
                 place = self.table.place(row)
                 for cell in dict.fromkeys(row.cells):
@@ -42,8 +45,9 @@ class Square:
             if distances and len(places) > 2 * MAX_LINKS:
                 cause = f"the network is over the limit of {MAX_LINKS:,} links"
                 raise InputError(self.table.place(row), cause)
-        cells = ((place, cell) for cell, place in places.items())
-        mark = decimal_mark(cells, self.table.separator, decimal, notices)
+        mark = self.table.decimal_mark(
+            ((at, cell) for cell, at in places.items()), decimal, notices
+        )
         return {
             cell: 0.0
             if (is_nothing(cell) and (distances or len(cell) < 2))
@@ -51,6 +55,21 @@ class Square:
             else amount(cell, what, place, mark)
             for cell, place in places.items()
         }
+
+    def note_the_rest(self, notices: list[str]) -> None:
+        """Name the table's rows that are not the matrix's."""
+        first, rows = (self.header or self.rows[0]).line, self.table.rows
+        note_skipped(self.table, [row for row in rows if row.line < first], notices)
+        header = filled(self.header.cells) if self.header else []
+        if rows[-1].line > self.rows[-1].line or (header and self.header not in rows):
+            notices.append("skipped the totals")
+
+    def _own_column(self, index: int) -> int:
+        """Where a row meets its own node, or -1."""
+        down, across = self.row_names, self.column_names
+        if not (down and across) or down[index] == across[index]:
+            return index
+        return across.index(down[index]) if down[index] in across else -1
 
     def is_plainly_a_matrix(self) -> bool:
         """A short list can be square by chance; a matrix shows itself by its diagonal."""
@@ -81,19 +100,25 @@ def is_nothing(cell: str) -> bool:
     return _NOTHING.fullmatch(cell) is not None
 
 
-def matrix_in(table: Table, vocabulary: Vocabulary, chosen: str | None) -> Square | None:
+def matrix_in(table: Table, vocabulary: Vocabulary, chosen: str | None) -> Matrix | None:
     """The table as a matrix, or None if it is a list. `chosen` is the user's word on that."""
     if chosen not in (None, "matrix"):
         return None
-    header = None if chosen else find_header(table, vocabulary)
-    if header and not _are_labels(header[1], table):
+    header = None if chosen else list_header(table, vocabulary)
+    if header and not _are_labels(header.cells, table):
         return None
-    square = find_square(table)
-    if square is not None and (chosen or square.is_plainly_a_matrix()):
-        return square
-    if chosen or (square is None and _resembles_a_matrix(table, bool(header))):
+    matrix = find_matrix(table)
+    if matrix is not None and (chosen or matrix.is_plainly_a_matrix()):
+        return matrix
+    if chosen or (matrix is None and _resembles_a_matrix(table, bool(header))):
         raise _not_square(table)
     return None
+
+
+def list_header(table: Table, vocabulary: Vocabulary) -> Row | None:
+    """A header that names both ends of a pair."""
+    header = find_header(table, vocabulary)
+    return header if header and {"source", "target"} <= vocabulary.named_in(header.cells) else None
 
 
 def _are_labels(header: list[str], table: Table) -> bool:
@@ -105,12 +130,15 @@ def _are_labels(header: list[str], table: Table) -> bool:
     return (is_serial and len(header) > 2 and header[2] != "KM") or down.issuperset(header[1:])
 
 
-def find_square(table: Table) -> Square | None:
+def find_matrix(table: Table) -> Matrix | None:
+    if table.header_rows == 0:
+        return _bare(table, table.rows)
     for start in _starts(table):
         rows = _without_totals(table.rows[start:])
-        square = _labelled(table, rows) or _bare(table, rows) or _half_labelled(table, rows)
-        if square is not None:
-            return square
+        rows = _without_stairs(rows, table)
+        matrix = _labelled(table, rows) or _bare(table, rows) or _half_labelled(table, rows)
+        if matrix is not None:
+            return matrix
     return None
 
 
@@ -128,7 +156,10 @@ def _resembles_a_matrix(table: Table, has_header: bool) -> bool:
     elif has_header:
         return False
     is_short = width > 3 and 1 < len(rows) <= width
-    return width > _WIDEST_LIST or (is_short and _has_empty_diagonal(rows))
+    # Two rows of a matrix may start alike, and often with 0 0. Two links do not.
+    pairs = {tuple(row[:2]) for row in rows if len(set(row[:2])) == 2}
+    is_listed = len(pairs) == len(rows) > width and not _has_empty_diagonal(rows)
+    return (width > _WIDEST_LIST and not is_listed) or (is_short and _has_empty_diagonal(rows))
 
 
 def _not_square(table: Table) -> InputError:
@@ -141,7 +172,7 @@ def _not_square(table: Table) -> InputError:
             return InputError(table.place(row), cause)
     width = max(len(filled(row.cells)) for row in rows) - (not _is_value(rows[0].cells[0]))
     cause = f"a matrix must be square, and this has {len(rows)} rows of {width} cells"
-    hint = "is it cut short?" if len(rows) < width else "a list needs a header"
+    hint = "is it cut short?" if len(rows) < width else "a list needs a header or --columns"
     return InputError(table.place(rows[-1]), f"{cause}; {hint}")
 
 
@@ -178,6 +209,23 @@ def _without_totals(rows: list[Row]) -> list[Row]:
     return rows
 
 
+def _without_stairs(rows: list[Row], table: Table) -> list[Row]:
+    """A triangle whose rows each have one cell more, or one fewer, as a whole square."""
+    widths, size = [len(row.cells) for row in rows], len(rows)
+    is_lower = widths == list(range(1, size + 1))
+    if size < 4 or not (is_lower or widths == list(range(size, 0, -1))):
+        return rows
+    gaps = ([""] * (size - width) for width in widths)
+    square = [
+        Row(row.line, row.cells + gap if is_lower else gap + row.cells)
+        for row, gap in zip(rows, gaps, strict=True)
+    ]
+    if not _has_empty_diagonal([row.cells for row in square]):
+        cause = "this is a triangle of numbers; a matrix needs its diagonal of zeros too"
+        raise InputError(table.place(rows[0]), cause)
+    return square
+
+
 def _cut(rows: list[Row], first: int) -> list[Row] | None:
     """The rows from column `first` on, if that makes them square."""
     end = first + len(rows)
@@ -198,11 +246,7 @@ def _cut(rows: list[Row], first: int) -> list[Row] | None:
     ]
 
 
-def _is_numbering(cells: list[str]) -> bool:
-    return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
-
-
-def _labelled(table: Table, rows: list[Row]) -> Square | None:
+def _labelled(table: Table, rows: list[Row]) -> Matrix | None:
     header, body = filled(rows[0].cells), _cut(rows[1:], 1)
     if body is None or len(header) - len(body) not in (0, 1):
         return None
@@ -215,10 +259,10 @@ def _labelled(table: Table, rows: list[Row]) -> Square | None:
         unlike = len(rows[0].cells) == len(body) or (
             corner is not None and not looks_numeric(corner) and corner != body[0].cells[0]
         )
-        unlike = (
-            unlike and all(map(str.isdigit, across)) and across == sorted(across, key=natural_key)
-        )
-        numbered = _is_numbering(across) and (not looks_numeric(corner or "") or len(body) > 4)
+        is_sorted = across == sorted(across, key=natural_key)
+        is_even = len({row.cells[index] for index, row in enumerate(body)}) == 1 < len(body) - 1
+        unlike = unlike and all(map(str.isdigit, across)) and (is_sorted or is_even)
+        numbered = is_numbering(across) and (not looks_numeric(corner or "") or len(body) > 4)
         if len(set(across)) < len(across) or set(across) != set(down) or not (unlike or numbered):
             return None
     elif looks_numeric(corner or "") or (
@@ -226,38 +270,38 @@ def _labelled(table: Table, rows: list[Row]) -> Square | None:
     ):
         return None
     names = [[clean_name(name) for name in side] for side in (down, across)]
-    square = Square(table, body, names[0], names[1], rows[0])
-    _check_distinct(square)
-    return square
+    matrix = Matrix(table, body, names[0], names[1], rows[0])
+    _check_distinct(matrix)
+    return matrix
 
 
-def _bare(table: Table, rows: list[Row]) -> Square | None:
+def _bare(table: Table, rows: list[Row]) -> Matrix | None:
     body = _cut(rows, 0)
     if body is None or 2 * sum(map(_is_value, body[0].cells)) <= len(body):
         return None
-    return Square(table, body)
+    return Matrix(table, body)
 
 
-def _half_labelled(table: Table, rows: list[Row]) -> Square | None:
+def _half_labelled(table: Table, rows: list[Row]) -> Matrix | None:
     header, body = filled(rows[0].cells), _cut(rows[1:], 0)
-    square = None
+    matrix = None
     if body and len(header) == len(body) == len(set(header)) and _is_value(body[0].cells[0]):
-        if not all(map(_is_value, header)) or (_is_numbering(header) and len(header) > 3):
+        if not all(map(_is_value, header)) or (is_numbering(header) and len(header) > 3):
             names = [clean_name(name) for name in header]
-            square = Square(table, body, None, names, rows[0])
+            matrix = Matrix(table, body, None, names, rows[0])
     elif (body := _cut(rows, 1)) and all(map(_is_value, body[0].cells)):
         down = [clean_name(row.cells[0]) for row in rows]
-        if not all(map(_is_value, down)) or (_is_numbering(down) and len(down) > _WIDEST_LIST):
-            square = Square(table, body, down)
-            _check_distinct(square)
-    return square
+        if not all(map(_is_value, down)) or (is_numbering(down) and len(down) > _WIDEST_LIST):
+            matrix = Matrix(table, body, down)
+            _check_distinct(matrix)
+    return matrix
 
 
-def _check_distinct(square: Square) -> None:
-    for names in (square.row_names, square.column_names):
+def _check_distinct(matrix: Matrix) -> None:
+    for names in (matrix.row_names, matrix.column_names):
         seen = set()
-        for row, name in zip(square.rows, names or (), strict=False):
+        for row, name in zip(matrix.rows, names or (), strict=False):
             if name in seen:
-                where = square.header if names is square.column_names and square.header else row
-                raise InputError(square.table.place(where), f"the label {shown(name)} is repeated")
+                where = matrix.header if names is matrix.column_names and matrix.header else row
+                raise InputError(matrix.table.place(where), f"the label {shown(name)} is repeated")
             seen.add(name)

@@ -1,0 +1,100 @@
+"""Tables out of values that are not text: arrays, DataFrames and a workbook's cells."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from itertools import chain, repeat
+from numbers import Real
+from typing import Any
+
+from emulator.errors import InputError
+from emulator.formats.tables.table import Row, Table, check_size
+
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
+_BLOCK = 1024
+
+
+def is_array(value: object) -> bool:
+    """True for a DataFrame too. Neither pandas nor numpy is imported to find out."""
+    return hasattr(value, "shape") and (hasattr(value, "columns") or hasattr(value, "dtype"))
+
+
+def array_table(array: Any, place: str, sheet: str = "") -> Table:
+    shape = (*array.shape, 1, 1)
+    check_size(shape[0], shape[1], place)
+    table, rows = stream_array(array, place, sheet)
+    return table.with_rows(rows)
+
+
+def stream_array(array: Any, place: str, sheet: str = "") -> tuple[Table, Iterator[Row]]:
+    """An empty table that describes the array, and its rows, counted from 0 under any header."""
+    header: list[Any] | None
+    if hasattr(array, "columns"):
+        header, values = _frame(array)
+    else:
+        header = list(array.dtype.names or ())
+        if len(array.shape) != (1 if header else 2):
+            cause = f"a table has rows and columns, and this array has the shape {array.shape}"
+            raise InputError(place, cause)
+        values = _blocks(array.toarray() if hasattr(array, "toarray") else array)
+    rows = chain([header] if header else [], values)
+    table = Table(place, sheet=sheet, header_rows=None if header is None else int(bool(header)))
+    return table, (Row(n, list(map(cell_text, row))) for n, row in enumerate(rows, -bool(header)))
+
+
+def cell_text(value: Any) -> str:
+    """Text that reads back as the very same value."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bytes):
+        return value.decode(errors="replace").strip()
+    if isinstance(value, int):
+        return str(int(value))
+    if isinstance(value, timedelta):
+        value = value.total_seconds()
+    if isinstance(value, float | Real):
+        number = float(value)
+        text = str(int(number)) if number.is_integer() and abs(number) < 1e18 else repr(number)
+        return text + "0" if _GROUPED.fullmatch(text) else text  # 1.250 could be 1250
+    text = str(value)
+    return "" if text in ("None", "<NA>", "NaT") else text
+
+
+def _blocks(array: Any) -> Iterator[Any]:
+    if array.dtype.names:  # tolist would turn nanosecond stamps into bare integers
+        kinds = [(name, array.dtype[name]) for name in array.dtype.names]
+        array = array.astype([(n, f"{k.kind}8[us]" if k.kind in "mM" else k) for n, k in kinds])
+    for start in range(0, len(array), _BLOCK):
+        yield from array[start : start + _BLOCK].tolist()
+
+
+def _frame(frame: Any) -> tuple[list[Any] | None, Iterable[Any]]:
+    """A DataFrame's header and rows. A matrix has its labels among its rows, and no header."""
+    names = list(frame.columns)
+    if not hasattr(frame, "itertuples"):  # polars, which has no index
+        return names, frame.iter_rows()
+    rows = frame.itertuples(index=False, name=None)
+    is_unnamed = names == list(range(len(names)))
+    levels = list(frame.index.names)
+    is_counted = levels == [None] and frame.index.dtype.kind in "iu"
+    if len(levels) == 1 and len(names) > 1 and not (is_unnamed and is_counted):
+        down, across = list(map(cell_text, frame.index)), list(map(cell_text, names))
+        if (frame.columns.name is not None and levels[0] is not None) or set(down) == set(across):
+            return None, _squared(down, across, rows)
+    if is_counted:
+        return [] if is_unnamed else names, rows
+    index = frame.index if len(levels) > 1 else zip(frame.index)
+    header = [level or "" for level in levels] + names
+    return header, ((*labels, *row) for labels, row in zip(index, rows, strict=True))
+
+
+def _squared(down: list[str], across: list[str], rows: Iterable[Any]) -> Iterator[list[Any]]:
+    """A pivot table lacks the nodes that only send or only receive, and has NaN for no demand."""
+    labels = down + [name for name in across if name not in set(down)]
+    yield ["node", *labels]
+    cells = chain(rows, repeat(()))
+    for name, row in zip(labels, cells, strict=False):
+        known = zip(across, row, strict=False)
+        given = {b: v for b, v in known if not (isinstance(v, float) and math.isnan(v))}
+        yield [name, *(given.get(label, "") for label in labels)]

@@ -1,0 +1,101 @@
+"""Finds the row or the comment that names a list's columns."""
+
+import re
+from collections.abc import Collection, Iterator
+
+from emulator.formats.tables.table import (
+    MOST_PREAMBLE_ROWS,
+    SPACES,
+    Row,
+    Table,
+    filled,
+    usual_width,
+)
+from emulator.formats.tables.titles import count_in, title_kind
+from emulator.formats.tables.vocabulary import Vocabulary
+from emulator.formats.text.names import fold
+from emulator.formats.text.numbers import looks_numeric
+
+_LEAD_IN = re.compile(
+    r"^[\w ]{1,40}(?::\s*|\((?=[^()]*[ ,][^()]*\)$))"
+)  # `columns: …`, `links (…)`
+# A header in a comment is typed by hand, and not always with the table's separator.
+_GAPS = tuple(map(re.compile, ("\t", ";", ",", r"\|", r"\s{2,}", r"\s", "-")))
+
+
+def find_header(table: Table, vocabulary: Vocabulary, labels: Collection[str] = ()) -> Row | None:
+    """The header, with the names as its cells.
+
+    It holds the `labels` that the user gave, or else two of the fields that the list must have.
+    """
+    if table.header_rows is not None:
+        return table.rows[0] if table.header_rows else None
+    wanted = {fold(label) for label in labels}
+    for row, below in _candidates(table):
+        names = _names(row, usual_width(below), table, vocabulary)
+        if wanted and wanted <= set(map(fold, names)):
+            return row._replace(cells=names)
+        fields = vocabulary.named_in(names[:200])
+        is_enough = row.comment or {"source", "target"} <= fields or len(fields) > 2
+        if len(fields) < 2 or not is_enough:
+            continue
+        if below and (row.comment or table.separator == SPACES):
+            widths = {len(filled(other.cells)) for other in below}
+            if len(names) not in widths or any(map(looks_numeric, names)):
+                continue  # a sentence that happens to hold "from" and "to"
+        peers = (r for r in table.rows if r.line > row.line or len(r.cells) == len(row.cells))
+        ends = {cell for other in peers if other.cells != row.cells for cell in other.cells[:2]}
+        if row.comment or not is_data(names, ends):
+            return row._replace(cells=names)
+    return None
+
+
+def is_data(names: list[str], ends: set[str]) -> bool:
+    """A link between nodes called A and B, or n1 and n2, looks like a header."""
+    if any(map(looks_numeric, names)):
+        return True
+    if {"source", "target"} <= set(map(fold, names)):
+        return False
+    short = len(names) == 2 and len(names[0]) <= 2
+    short = short and all(len(name) <= 2 and not looks_numeric(name) for name in ends)
+    return short or not ends.isdisjoint(filter(None, names[:2]))
+
+
+def _candidates(table: Table) -> Iterator[tuple[Row, list[Row]]]:
+    """Each row that could be the header, with some below it: plain ones, then nearest comments."""
+    for index, row in enumerate(table.rows[:MOST_PREAMBLE_ROWS]):
+        below = table.rows[index + 1 : index + 1 + MOST_PREAMBLE_ROWS]
+        yield row, [other for other in below if other.cells != row.cells]
+    head = table.rows[:MOST_PREAMBLE_ROWS]
+    data = [row for row in head if not (count_in(row) or title_kind(row))] or head
+    width = usual_width(data)
+    first = next(row for row in data if len(filled(row.cells)) == width)
+    above = [row for row in table.comments if row.line < first.line]
+    for row in above[: -MOST_PREAMBLE_ROWS - 1 : -1]:
+        yield row, data
+
+
+def _names(row: Row, width: int, table: Table, vocabulary: Vocabulary) -> list[str]:
+    """A header's cells. A comment is split in the first way that gives `width` of them."""
+    if not row.comment:
+        is_spaced = table.separator == SPACES and not any(" " in cell for cell in row.cells)
+        return _joined(filled(row.cells), width, vocabulary) if is_spaced else filled(row.cells)
+    text = _LEAD_IN.sub("", row.cells[0][:2000])
+    words = _joined(text.split(), width, vocabulary)
+    splits = (filled([name.strip() for name in gap.split(text)]) for gap in _GAPS)
+    return next((names for names in splits if len(names) == width), words)
+
+
+def _joined(words: list[str], width: int, vocabulary: Vocabulary) -> list[str]:
+    """Between spaces, `arrival time` and `length (km)` are each one name."""
+    names: list[str] = []
+    for index, word in enumerate(words):
+        is_long = len(names) + len(words) - index > width
+        if names and (
+            (word[:1] in ("(", "[") and names[-1][:1] not in "([")
+            or (is_long and (word == "#" or vocabulary.named_in([names[-1] + word])))
+        ):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    return names

@@ -1,0 +1,142 @@
+"""Finds the two columns of nodes in a list whose header does not name them."""
+
+import re
+from collections.abc import Container
+from itertools import combinations
+
+from emulator.errors import InputError
+from emulator.formats.tables.preamble import Body
+from emulator.formats.tables.table import filled
+from emulator.formats.tables.vocabulary import LINK, Vocabulary
+from emulator.formats.text.names import is_numbering, node_in
+from emulator.formats.text.numbers import looks_numeric, shown
+
+_HINT = "expected rows of source, target and an optional number, or a header that names them"
+_PUNCTUATION = re.compile(r"[-=<>&|:→↔]*|.*:")
+_Column = list[str]
+_Ends = tuple[int, int]
+
+
+def find_ends(
+    body: Body, free: list[int], vocabulary: Vocabulary, nodes: Container[str] | None
+) -> _Ends:
+    """The first two of the `free` columns, unless they make no sense and two others do.
+
+    `nodes` are the topology's, when the list is of its demands.
+    """
+    for row in body.rows:
+        if len(filled(row.cells)) < 2 or len(free) < 2:
+            cause = f"{_HINT}, not {shown(row.cells[0])} alone"
+            raise InputError(body.table.place(row), cause)
+    columns = {index: list(map(node_in, body.column(index))) for index in free[:8]}
+    ends = free[0], free[1]
+    if len(body.rows) > 3 and _is_odd(columns[ends[0]], columns[ends[1]], nodes):
+        _refuse_neighbours(body, columns[ends[0]])
+        ends, *rivals = _readings(columns, nodes) or [ends]
+        if rivals:
+            (a, b), (c, d) = ends, rivals[0]
+            raise InputError(
+                body.place,
+                f"the nodes could be in columns {a + 1} and {b + 1}, or in {c + 1} and {d + 1}; "
+                f"set {_flag(vocabulary, ends, body)} or {_flag(vocabulary, rivals[0], body)}",
+            )
+    _check(body, columns[ends[0]], columns[ends[1]], vocabulary)
+    return ends
+
+
+def _is_odd(first: _Column, second: _Column, nodes: Container[str] | None) -> bool:
+    """Whether the first column could be a row's number, its label or its value."""
+    strangers = 0 if nodes is None else sum(name not in nodes for name in first)
+    return (
+        is_numbering(first)
+        or set(first).isdisjoint(second)
+        or not all(map(_is_node, first + second))
+        or 2 * strangers > len(first)
+    )
+
+
+def _readings(columns: dict[int, _Column], nodes: Container[str] | None) -> list[_Ends]:
+    """The pairs of columns that could be the ends, the usual one first."""
+    usual, *others = combinations(columns, 2)
+    first, second, *values = columns.values()
+    others = [(a, b) for a, b in others if _share_nodes(columns[a], columns[b], nodes)]
+    beside = [(a, b) for a, b in others if b == a + 1]
+    if not _is_sound(first, second, values[0] if values else second, nodes):
+        return beside or others * (not is_numbering(first))
+    is_ring = first[1:] == second[:-1] and len(columns) == 3  # whose nodes do count up
+    return [usual] if is_ring else [usual, *beside]
+
+
+def _flag(vocabulary: Vocabulary, ends: _Ends, body: Body) -> str:
+    names = ["id"] + ["-"] * ends[1] + [vocabulary.order[2]]
+    names[ends[0]], names[ends[1]] = "source", "target"
+    return f"{vocabulary.flag} {','.join(names[: body.width])}"
+
+
+def _is_node(name: str) -> bool:
+    if name.isdigit():
+        return True
+    is_torn = any(
+        (name[:1] == left and right not in name) or (name[-1:] == right and left not in name)
+        for left, right in ("()", "[]")
+    )
+    return not (_PUNCTUATION.fullmatch(name) or is_torn or looks_numeric(name))
+
+
+def _could_be_ends(first: _Column, second: _Column, nodes: Container[str] | None) -> bool:
+    names = {*first, *second}
+    are_nodes = all(map(_is_node if nodes is None else nodes.__contains__, names))
+    return are_nodes and all(a != b for a, b in zip(first, second, strict=True))
+
+
+def _share_nodes(first: _Column, second: _Column, nodes: Container[str] | None) -> bool:
+    """Whether two columns draw on one set of nodes, as lengths and ids do not."""
+    one, other = set(first), set(second)
+    is_shared = nodes is not None or 2 * len(one & other) >= max(len(one), len(other)) > 1
+    return is_shared and _could_be_ends(first, second, nodes)
+
+
+def _is_sound(
+    first: _Column, second: _Column, values: _Column, nodes: Container[str] | None
+) -> bool:
+    """Whether the rows, read in the usual order, are demands, or one connected network."""
+    if nodes is not None or not _could_be_ends(first, second, nodes):
+        return _could_be_ends(first, second, nodes)
+    neighbours: dict[str, dict[str, str]] = {}
+    for a, b, value in zip(first, second, values, strict=True):
+        for here, there in ((a, b), (b, a)):
+            if neighbours.setdefault(here, {}).setdefault(there, value) != value:
+                return False
+    reached = [first[0]]
+    for name in reached:
+        reached += neighbours.pop(name, ())
+    return not neighbours
+
+
+def _refuse_neighbours(body: Body, first: _Column) -> None:
+    lists = {
+        name.rstrip(":"): filled(row.cells[1:]) for name, row in zip(first, body.rows, strict=True)
+    }
+    pairs = {(name, other) for name, others in lists.items() for other in others}
+    named = {*lists, *(others[0] for others in lists.values())}
+    is_mutual = all((other, name) in pairs for name, other in pairs)
+    is_ragged = len(set(map(len, lists.values()))) > 1 and all(o in named for _, o in pairs)
+    if len(pairs) > len(lists) == len(first) and (is_mutual or is_ragged):
+        cause = "each row lists a node's neighbours; write a link a row, or JSON such as "
+        raise InputError(body.place, cause + '{"1": ["2", "3"]}')
+
+
+def _check(body: Body, first: _Column, second: _Column, vocabulary: Vocabulary) -> None:
+    """With no header to vouch for them, refuse columns that are not nodes."""
+    hint = f"{_HINT}, or {vocabulary.flag}"
+    for row, *ends in zip(body.rows, first, second, strict=True):
+        for end in ends:
+            if end and not _is_node(end):
+                raise InputError(body.table.place(row), f"{shown(end)} is not a node; {hint}")
+    if all(map(looks_numeric, second)) and not any(map(looks_numeric, first)):
+        cause = "the first column holds names and the second numbers"
+        raise InputError(body.table.place(body.rows[0]), f"{cause}; {hint}")
+    is_scattered = len(set(second) - set(first)) == len(second) > 3 and len(set(first)) > 2
+    if is_scattered and vocabulary is LINK and not body.header:
+        cause = "no two rows meet in their second column, so it does not hold nodes"
+        raise InputError(body.table.place(body.rows[0]), f"{cause}; {hint}")

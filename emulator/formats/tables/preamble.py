@@ -1,0 +1,225 @@
+"""Finds where a list's own rows start, and explains each row above them."""
+
+import re
+from collections.abc import Collection, Container
+from dataclasses import dataclass, field
+
+from emulator.errors import InputError
+from emulator.formats.tables.header import find_header
+from emulator.formats.tables.table import (
+    MOST_PREAMBLE_ROWS,
+    SPACES,
+    Row,
+    Table,
+    filled,
+    usual_width,
+)
+from emulator.formats.tables.titles import count_in, title_kind
+from emulator.formats.tables.vocabulary import LINK, REQUEST, TOTALS, UNITS, Vocabulary
+from emulator.formats.text.names import fold, is_numbering
+from emulator.formats.text.numbers import looks_numeric, parse_number, shown
+
+
+@dataclass
+class Body:
+    """A list's own rows, and what stood above them."""
+
+    table: Table
+    rows: list[Row]
+    header: list[str] = field(default_factory=list)
+    header_row: Row | None = None
+    has_index: bool = False  # pandas' own first column, in a list whose others have no names
+    counts: list[int] = field(default_factory=list)  # of nodes, and perhaps then of rows
+    promised: int | None = None  # a count that says it is of the rows
+
+    @property
+    def place(self) -> str:
+        return self.table.place(self.header_row or self.rows[0])
+
+    @property
+    def width(self) -> int:
+        return usual_width(self.rows)
+
+    def column(self, index: int) -> list[str]:
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+
+
+def find_body(
+    table: Table,
+    vocabulary: Vocabulary,
+    notices: list[str],
+    labels: Collection[str] = (),
+    *,
+    literal: bool = False,
+    nodes: Container[str] | None = None,
+) -> Body:
+    """`literal` is the user's word that a first row of numbers is data, and no header or counts.
+
+    `nodes` are the topology's, when the list is of its traffic.
+    """
+    header = find_header(table, vocabulary, labels)
+    if header is not None and not header.comment:
+        start = sum(row.line <= header.line for row in table.rows[:MOST_PREAMBLE_ROWS])
+        above, again = table.rows[: start - 1], table.rows[start - 1].cells
+        rows = [row for row in table.rows[start:] if row.cells != again]  # files that were joined
+    else:
+        start = 0 if table.header_rows == 0 else _first_like_the_rest(table.rows)
+        above, rows = table.rows[:start], table.rows[start:]
+        if header is None and above and _could_head(above[-1], rows):
+            header = above.pop()
+        elif above and _is_numbered(above[-1]):
+            rows.insert(0, above.pop())
+    if not rows:
+        raise InputError(table.place(table.rows[-1]), "there is a header, but no rows under it")
+    body = Body(table, rows, filled(header.cells) if header else [], header)
+    for count in filter(None, map(count_in, above)):
+        if count.of_rows:
+            body.promised = count.number
+        else:
+            body.counts.append(count.number)
+    note_skipped(table, above, notices)
+    if header is not None:
+        _take_units(body)
+    elif table.header_rows is None and not literal:
+        _take_numbering(body, vocabulary, nodes, notices)
+    if table.header_rows is None and (header is None or header.comment):
+        _take_counts(body, vocabulary is LINK and not literal, notices)
+    if len(body.rows) > 1 and is_footer(last := body.rows[-1]):
+        notices.append(f"skipped {table.span([last])}, {shown(last.cells[0])}")
+        body.rows = body.rows[:-1]
+    return body
+
+
+def is_footer(row: Row) -> bool:
+    return fold(row.cells[0]) in (*TOTALS, "end", "eof") and not any(row.cells[1:2])
+
+
+def note_skipped(table: Table, rows: list[Row], notices: list[str]) -> None:
+    """Name the rows above a list or a matrix that are neither counts nor a section's title."""
+    if rows := [row for row in rows if not (count_in(row) or title_kind(row))]:
+        text = shown(" ".join(filled(rows[0].cells))) + (" and so on" if rows[1:] else "")
+        notices.append(f"skipped {table.span(rows)}, {text}, as a title or a header")
+
+
+def _first_like_the_rest(rows: list[Row]) -> int:
+    last = min(MOST_PREAMBLE_ROWS, len(rows) - 1)
+    return next((index for index in range(last) if not _is_title(rows, index)), last)
+
+
+def _is_title(rows: list[Row], index: int) -> bool:
+    """Whether a row is unlike the rows below it, and names none of their nodes."""
+
+    def shape(cells: list[str]) -> tuple[bool, ...]:
+        return tuple(map(looks_numeric, cells[:3]))
+
+    cells = _trimmed(rows[index])
+    if count_in(rows[index]) or title_kind(rows[index]) or len(cells) < 2:
+        return True
+    if all(map(looks_numeric, cells[:2])):
+        return False
+    below = [_trimmed(row) for row in rows[index + 1 :]]
+    late = below[len(below) // 2 :][-MOST_PREAMBLE_ROWS:]
+    shapes = set(map(shape, late))
+    if shape(cells) in shapes and len(cells) in map(len, late):
+        is_wordy = not any(map(looks_numeric, cells))
+        return is_wordy and all(any(map(looks_numeric, row)) for row in late)
+    ends = {cell for row in below if shape(row) in shapes for cell in row[:2]}
+    return ends.isdisjoint(cells[:2]) or looks_numeric(cells[0]) or _is_numbered(rows[index])
+
+
+def _trimmed(row: Row) -> list[str]:
+    return filled(filled(row.cells)[::-1])[::-1]
+
+
+def _could_head(row: Row, rows: list[Row]) -> bool:
+    """A title as wide as the list is a header in words that we may not know."""
+    cells = filled(row.cells)
+    is_wordy = not (any(map(looks_numeric, cells)) or title_kind(row) or cells[0] in ("!", ";"))
+    return is_wordy and len(cells) == usual_width(rows) > 1
+
+
+def _take_units(body: Body) -> None:
+    """Join a row of units to the header."""
+    if len(body.rows) < 2 or any(map(looks_numeric, units := body.rows[0].cells)):
+        return
+    columns = list(range(len(body.header)))
+    if body.table.separator == SPACES and len(units) < len(columns):  # so nodes were left blank
+        ends = {"source", "target"}
+        columns = [n for n in columns if ends.isdisjoint(REQUEST.named_in(body.header[n : n + 1]))]
+        if len(columns) != len(units):
+            return
+    below = body.rows[1].cells
+    known = {n: unit for n, unit in zip(columns, units, strict=False) if fold(unit) in UNITS}
+    if any(looks_numeric("".join(below[index : index + 1])) for index in known):
+        for index, unit in known.items():
+            if fold(unit) not in (fold(body.header[index]), fold(body.header[index].split()[-1])):
+                body.header[index] += f" ({unit.strip('()[]')})"
+        body.rows = body.rows[1:]
+
+
+def _is_numbered(row: Row) -> bool:
+    cells = filled(row.cells)
+    cells = cells[fold(cells[0]) in ("", "unnamed0") :] if cells else cells
+    return len(cells) > 1 and is_numbering(cells)
+
+
+def _take_numbering(
+    body: Body, vocabulary: Vocabulary, nodes: Container[str] | None, notices: list[str]
+) -> None:
+    """pandas heads unnamed columns 0,1,2, which is also a link from 0 to 1 of length 2."""
+    first, rest = body.rows[0], body.rows[1:]
+    if not (rest and _is_numbered(first)):
+        return
+    cells = filled(first.cells)
+    body.has_index = not cells[0].isdigit() and bool(rest[0].cells[0])
+    cells = [cell for cell in cells if cell.isdigit()]
+    columns = list(zip(*(_trimmed(row) for row in rest), strict=False))
+    is_unlike = any(not any(map(str.isdigit, column)) for column in columns[: len(cells)])
+    if vocabulary is not REQUEST:
+        values = [parse_number(cell) or 0 for column in columns[2:3] for cell in column]
+        is_repeated = len(cells) > 2 and any(_trimmed(row)[:2] == cells[:2] for row in rest)
+        is_stray = len(cells) > 3 or (nodes is not None and cells[0] not in nodes)
+        is_unlike |= is_stray or min(values, default=0) >= 20
+        is_unlike = (is_repeated and vocabulary is LINK) or (is_unlike and cells[0] == "0")
+    what = f"{body.table.span([first])}, {','.join(cells)},"
+    if body.has_index or is_unlike:
+        body.header_row, body.rows = first, rest
+        otherwise = f"; if it is data, set {vocabulary.as_list}" if vocabulary.as_list else ""
+        notices.append(f"took {what} as a header of numbers, as pandas writes{otherwise}")
+    elif cells[0] == "0" and (len(cells) > 2 or body.table.separator != SPACES):
+        mapping = ",".join(map("=".join, zip(vocabulary.order, cells, strict=False)))
+        notices.append(
+            f"took {what} as data; if it is the header that pandas writes, "
+            f"set {vocabulary.flag} {mapping}"
+        )
+
+
+def _take_counts(body: Body, may_be_as_wide: bool, notices: list[str]) -> None:
+    """A first row may give the numbers of nodes and links, and then others."""
+    first, last = body.rows[0], body.rows[-1]
+    is_narrower = len(filled(first.cells)) < len(filled(last.cells))
+    if (may_be_as_wide or is_narrower) and not body.counts and _starts_with_counts(body.rows):
+        body.counts, body.rows = [int(cell) for cell in first.cells[:2]], body.rows[1:]
+        if not is_narrower or any(first.cells[2:]):
+            notices.append(
+                f"took {body.table.span([first])} as the numbers of nodes and links; "
+                f"if it is a link, set {LINK.as_list}"
+            )
+
+
+def _starts_with_counts(rows: list[Row]) -> bool:
+    cells = filled(rows[0].cells)
+    if len(rows) < 2 or len(cells) < 2 or not all(re.fullmatch("[0-9]{1,9}", c) for c in cells):
+        return False
+    nodes, links, *more = map(int, cells)
+    ends = {cell for row in rows[1:] for cell in row.cells[:2]}
+    is_exact = nodes == len(ends) and len(rows) - 1 in (links, 2 * links, links + sum(more))
+    if more:
+        return is_exact and cells[1] not in ends and links > nodes
+    # Counts that are too high must not pass for a link: that would hide a file cut short.
+    is_enough = nodes >= len(ends) and links >= nodes - 1
+    if len(filled(rows[1].cells)) > 2:
+        return is_exact or is_enough or len(rows) - 1 == links > 3
+    highest = max((parse_number(end) or 0 for end in ends), default=0)
+    has_gap = highest > nodes - ("0" in ends)
+    return is_enough and not has_gap and (is_exact or (links > nodes + 1 and cells[1] not in ends))

@@ -1,0 +1,145 @@
+"""Reads a list of links or demands: each row as its fields."""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from emulator.errors import InputError
+from emulator.formats.tables.choice import ColumnChoices
+from emulator.formats.tables.columns import (
+    Basis,
+    Column,
+    by_field,
+    named_columns,
+    note_units_above,
+    take_by_position,
+)
+from emulator.formats.tables.preamble import Body, find_body
+from emulator.formats.tables.table import Row, Table, filled, usual_width
+from emulator.formats.tables.titles import Kind, speaks_of_traffic, title_kind
+from emulator.formats.tables.vocabulary import LINK, Vocabulary
+from emulator.formats.text.numbers import looks_numeric
+from emulator.text import counted, some
+
+_MOST_PARTS = 3  # more gaps than this only lay a list out
+
+
+@dataclass(frozen=True)
+class Records:
+    body: Body
+    columns: list[Column]
+
+    def __iter__(self) -> Iterator[tuple[str, dict[str, str]]]:
+        """Each row's place, and those of its fields that are not empty."""
+        table, rows = self.body.table, self.body.rows
+        indices = {field: column.index for field, column in by_field(self.columns).items()}
+        last = len(rows[-1].cells)
+        if last <= max(indices.values()) and all(len(row.cells) > last for row in rows[:-1]):
+            width = max(len(self.body.header), *(len(row.cells) for row in rows))
+            cause = f"the last row has {last} of {width} cells; is the file cut short?"
+            if rows[1:]:
+                raise InputError(table.place(rows[-1]), cause)
+        most = len(self.body.header) or max(3, self.body.width)
+        for row in rows:
+            cells, place = row.cells, table.place(row)
+            if len(cells) > most and len(filled(cells)) > most and cells[2][:1] != "{":
+                cause = f"the row has {len(filled(cells))} cells where {most} are expected"
+                raise InputError(place, f"{cause}; quote a cell that holds the separator")
+            fields = {
+                key: cells[at] for key, at in indices.items() if at < len(cells) and cells[at]
+            }
+            if table.separator and any("\n" in cell for cell in fields.values()):
+                raise InputError(place, "a quotation mark is not closed on this line")
+            yield place, fields
+
+    def cells(self, field: str) -> list[str]:
+        column = by_field(self.columns).get(field)
+        return self.body.column(column.index) if column else [""] * len(self.body.rows)
+
+    def scale(self, field: str) -> float:
+        column = by_field(self.columns).get(field)
+        return column.scale if column else 1.0
+
+    def is_sure_of(self, field: str) -> bool:
+        column = by_field(self.columns).get(field)
+        return column is not None and column.basis in (Basis.CHOICE, Basis.HEADER)
+
+    def decimal_mark(self, field: str, chosen: str | None, notices: list[str]) -> str:
+        table = self.body.table
+        cells = (
+            (table.place(row), cell.removesuffix("km").rstrip())
+            for row, cell in zip(self.body.rows, self.cells(field), strict=True)
+        )
+        return table.decimal_mark(cells, chosen, notices)
+
+
+def read_records(
+    table: Table,
+    vocabulary: Vocabulary,
+    choices: ColumnChoices,
+    notices: list[str],
+    *,
+    literal: bool,
+    nodes: Container[str] | None = None,
+) -> Records:
+    """`literal` is the user's word that the table is this one list, from its first row on."""
+    body = find_body(table, vocabulary, notices, choices.labels, literal=literal, nodes=nodes)
+    records = Records(body, named_columns(body, vocabulary, choices))
+    take_by_position(records.columns, body, vocabulary, choices, nodes)
+    if not literal:
+        _account_for_gaps(records, vocabulary, notices)
+    _note_commented_rows(body, notices)
+    notices += note_units_above(body, records.columns, vocabulary)
+    return records
+
+
+def _account_for_gaps(records: Records, vocabulary: Vocabulary, notices: list[str]) -> None:
+    """Rows under a gap, a comment or the promised number may be another list, with no title."""
+    body = records.body
+    table, rows = body.table, body.rows
+    starts = [n for n, (a, b) in enumerate(pairwise(rows), 1) if b.line > a.line + 1]
+    promised = body.promised or sum(body.counts[1:2])
+    if not starts and len(rows) > promised and len(rows) != 2 * promised:
+        starts = [promised]
+    if not 0 < len(starts) < _MOST_PARTS or min(starts[-1], len(rows) - starts[-1]) < 2:
+        return
+    start = starts[-1]
+    between = [row for row in table.comments if rows[start - 1].line < row.line < rows[start].line]
+    is_unlike = not body.header and usual_width(rows[:start]) != usual_width(rows[start:])
+    if vocabulary is LINK:
+        is_other = any(map(speaks_of_traffic, between)) or _contradicts(records, start)
+    else:
+        is_other = Kind.LINKS in map(title_kind, table.comments[:30] + table.rows[:3])
+    span = table.span(rows[start:])
+    if is_unlike or is_other:
+        raise InputError(
+            table.place(rows[start]),
+            f"{span} could be more of the list above, or another section; set "
+            f"{vocabulary.as_list}, or put 'nodes', 'links' or 'demands' above each section",
+        )
+    notices.append(f"{span} stand apart, and were read as more of the same list")
+
+
+def _contradicts(records: Records, start: int) -> bool:
+    """Whether the rows from `start` on give other lengths to the links above them."""
+    listed = list(zip(*map(records.cells, LINK.order), strict=True))
+    above = {(a, b): km for b, a, km in listed[:start]} | {
+        (a, b): km for a, b, km in listed[:start]
+    }
+    agreeing = [above[a, b] == km for a, b, km in listed[start:] if (a, b) in above]
+    return 0 < len(agreeing) >= 2 * sum(agreeing)
+
+
+def _note_commented_rows(body: Body, notices: list[str]) -> None:
+    """A node may be called #1, and its rows then pass for comments."""
+    table = body.table
+    shape = list(map(looks_numeric, filled(body.rows[-1].cells)))[1:]
+
+    def is_like_data(row: Row) -> bool:
+        cells = row.cells[0].split(table.separator.strip() or None)
+        return [looks_numeric(cell.strip()) for cell in filled(cells)[1:]] == shape
+
+    if any(shape) and (lines := [str(row.line) for row in table.comments if is_like_data(row)]):
+        notices.append(
+            f"skipped {counted(len(lines), 'row')} marked as a comment: {table.unit} {some(lines)}"
+        )

@@ -1,0 +1,226 @@
+"""Splits lines into cells, however a spreadsheet, a script or a person separated them."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+
+from emulator.errors import InputError
+from emulator.formats.tables.spreadsheet import unprotect
+from emulator.formats.tables.table import MOST_CELLS, SPACES, Row, Table
+from emulator.formats.text.files import at
+from emulator.formats.text.numbers import looks_numeric
+
+_Split = Callable[[str], list[str]]
+_SAMPLE_LINES = 60
+_MOST_LINES_IN_A_ROW = 20
+_COMMENT_MARKS = ("#", "%", "//", "/*")
+# A row that starts with a failed formula is damaged, and must not vanish as a comment.
+_SPREADSHEET_ERROR = re.compile(r"\s*#(?:N/A|NAME\?|[A-Z/0]{3,7}!)")
+_TRAILING_COMMENT = re.compile(r"\s(?:#|//)(?:\s|$)")
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
+_RULE = re.compile(r"[\s|:+]*+(?:[-=_]{3,}+[\s|:+]*+)++")
+_NUMBERS = r"[\s,;:=]*+(?P<numbers>[-+0-9.,;eE\s]*+)"
+_BRACKETED = re.compile(rf"\s*+[(\[<]([^()\[\]<>]++)[)\]>]{_NUMBERS}")
+_ARROW = r"\s*+(?:<?--?>|--|[→↔–])\s*+|\s++-\s++|(?<=\d)-(?=\d)|(?<=[^\W\d])-(?=[^\W\d])"
+_JOINED = re.compile(rf"\s*+(\w++)(?:{_ARROW})(\w++){_NUMBERS}")
+_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_CLOCK = re.compile(rf"{_DATE}[T ]\d\d?:[\d:.+-]+|(?<!\S)\d\d?:\d\d:[\d.]+(?= +\w)")
+_WORD = re.compile(rf"{_DATE} \d\d?:\S+|\S+")
+
+
+def read_table(lines: Iterable[str], file: str) -> Table:
+    separator, rows = stream_rows(lines, file)
+    return Table(file, separator).with_rows(rows)
+
+
+def stream_rows(lines: Iterable[str], file: str) -> tuple[str, Iterator[Row]]:
+    """The separator, and the rows that are not empty."""
+    numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    head: list[tuple[int, str]] = []
+    sample = []
+    for number, line in numbered:
+        head.append((number, line))
+        if not is_comment(line):
+            sample.append(_QUOTED.sub("x", _without_comment(line[:20_000])))
+        elif len(head) > 10 * _SAMPLE_LINES and not sample:
+            del head[0]
+        if len(sample) == _SAMPLE_LINES or len(head) > 20 * _SAMPLE_LINES:
+            break
+    rest: Iterator[tuple[int, str]] = chain(head, numbered)
+    if head and (declared := _SEPARATOR_LINE.fullmatch(head[0][1])):
+        next(rest)
+        separator, split = declared[1], _splitter(declared[1], [])
+    elif 2 * sum(map(_is_pair, sample)) > len(sample):
+        separator, split = SPACES, _split_pair
+    else:
+        if ";" in "".join(sample) and not any(";" in _unended(line) for line in sample):
+            sample = list(map(_unended, sample))
+            rest = ((n, _unended(line)) for n, line in rest)
+        separator = _separator([_CLOCK.sub("x", line) for line in sample])
+        split = _splitter(separator, sample)
+    return separator, _rows(rest, separator, split, file)
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
+
+
+def comment_row(number: int, line: str) -> Row:
+    return Row(number, [line.lstrip("#%/* \t").replace('"', "").strip()], comment=True)
+
+
+def _rows(
+    lines: Iterable[tuple[int, str]], separator: str, split: _Split, file: str
+) -> Iterator[Row]:
+    remaining = iter(lines)
+    for number, line in remaining:
+        if len(line) > MOST_CELLS and _is_too_wide(line, separator):
+            raise InputError(at(file, number), f"the row has over {MOST_CELLS:,} cells")
+        if is_comment(line) or _RULE.fullmatch(line):
+            yield comment_row(number, line)
+            continue
+        if '"' in line and split is not _split_pair:
+            cells = _split_quoted(line, remaining, separator, at(file, number))
+        else:
+            cells = split(_without_comment(line) if "#" in line or "//" in line else line)
+        if "'" in line:
+            cells = [unprotect(cell) for cell in cells]
+        if any(cells):
+            yield Row(number, cells)
+
+
+def _splitter(separator: str, sample: list[str]) -> _Split:
+    def split(line: str) -> list[str]:
+        return [cell.strip() for cell in line.split(separator)]
+
+    if separator == SPACES:
+        return _WORD.findall if any(map(_CLOCK.search, sample)) else str.split
+    if separator != "\t" or not sample:
+        return split
+    width = Counter(len(split(line)) for line in sample if "\t" in line).most_common(1)[0][0]
+    is_wordy = any(" " in cell for line in sample[-3:] if "\t" in line for cell in split(line))
+
+    def split_at_tabs(line: str) -> list[str]:
+        """Whoever edits a table of tabs by hand puts spaces in some rows."""
+        cells = split(line)
+        if len(cells) < width and (len(cells) == 1 or not is_wordy):
+            words = line.split()
+            if len(words) == width or (words and all(map(looks_numeric, words))):
+                return words
+        return cells
+
+    return split_at_tabs
+
+
+def _unended(line: str) -> str:
+    """Programmers end a row with a semicolon."""
+    return line.rstrip("; \t") if ";" in line else line
+
+
+def _is_pair(line: str) -> bool:
+    joined = _JOINED.fullmatch(line)
+    # Beside more than one number, a hyphen is likelier to be part of a name or a date.
+    is_joined = joined and len(re.split("[,;\\s]+", joined["numbers"].strip(",; \t"))) == 1
+    return bool(is_joined or _BRACKETED.fullmatch(line))
+
+
+def _split_pair(line: str) -> list[str]:
+    """`(1,2) 100`, `A -> B: 100`, or `("A", "B", 100),` as a program prints it."""
+    if found := _JOINED.fullmatch(line):
+        inside = [found[1], found[2]]
+    elif found := _BRACKETED.fullmatch(line):
+        inside = re.split("[,;]", found[1]) if re.search("[,;]", found[1]) else found[1].split()
+    else:
+        return line.replace(",", " ").split()
+    after = [cell.strip(",;") for cell in found["numbers"].split()]
+    return [cell.strip(" \t'\"") for cell in inside + after if cell]
+
+
+def _is_too_wide(line: str, separator: str) -> bool:
+    return len(line.split(None if separator == SPACES else separator, MOST_CELLS)) > MOST_CELLS
+
+
+def _split_quoted(
+    line: str, following: Iterator[tuple[int, str]], separator: str, place: str
+) -> list[str]:
+    """A quoted cell may run on over a few lines, as a spreadsheet's notes do."""
+    if separator == SPACES:
+        line = line.strip().replace("\t", " ")
+
+    def lines() -> Iterator[str]:
+        yield line + "\n"
+        yield from (more + "\n" for _, more in islice(following, _MOST_LINES_IN_A_ROW))
+        raise InputError(place, "a quotation mark is not closed")
+
+    try:
+        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
+    except (csv.Error, ValueError, TypeError) as error:
+        raise InputError(place, f"the row cannot be split into cells: {error}") from None
+    return [cell.strip() for cell in cells]
+
+
+def _without_comment(line: str) -> str:
+    comment = _TRAILING_COMMENT.search(line)
+    return line[: comment.start()] if comment else line
+
+
+def _separator(sample: list[str]) -> str:
+    # Leading counts and titles are outvoted; the later lines are the likelier to be data.
+    lines = [line for line in sample if not looks_numeric(line.strip()) or "," in line]
+    lines = [line for line in lines if not line.strip().isalnum()]
+    lines = lines[len(lines) // 3 :]
+    for separator in "\t;,|:":
+        having = [line for line in lines if separator in line.strip()]
+        if separator == "\t":
+            having = [line for line in lines if "\t" in line and not _is_padded(line)]
+        if having and 2 * len(having) >= len(lines) and _separates(separator, having):
+            return separator
+    return SPACES
+
+
+def _is_padded(line: str) -> bool:
+    """Whether tabs only pad the cells of a row that something else separates."""
+    return bool(re.search(r"[,;]\t", line)) or (
+        "\t" not in line.strip() and len(re.split("[,; ]", line.strip(), maxsplit=1)) > 1
+    )
+
+
+def _separates(separator: str, lines: list[str]) -> bool:
+    """False when white space does the separating, and this character something else."""
+    if separator == "\t":
+        cells = (cell.split() for line in lines for cell in line.split("\t"))
+        mixed = any(
+            len(words) > 1 and all(map(looks_numeric, words)) and "\xa0" not in "".join(lines)
+            for words in cells
+        )
+        aligned = len({line.rstrip().count("\t") for line in lines}) > 1 and (
+            len({line.count("\t") for line in lines}) > 1
+            and len({len(line.split()) for line in lines}) == 1
+        )
+        return not (mixed or aligned)
+    if separator == ",":
+        return not (all(map(_has_only_decimal_commas, lines)) or _has_commas_in_names(lines))
+    if separator == ":":  # which also appears in names, times and settings
+        return all(looks_numeric(line.split(":")[1].strip() or "0") for line in lines[-3:]) or (
+            min(line.count(":") for line in lines) > 1 and not any(" " in line for line in lines)
+        )
+    return True
+
+
+def _has_commas_in_names(lines: list[str]) -> bool:
+    """As in `Paris,+France Lyon,+France 2.5`, where whole words recur as both ends."""
+    rows = [line.split() for line in lines]
+    if not all(len(row) > 2 and all(map(looks_numeric, row[2:])) for row in rows):
+        return False
+    recurring = {row[0] for row in rows} & {row[1] for row in rows}
+    return any("," in word.strip(",") for word in recurring)
+
+
+def _has_only_decimal_commas(line: str) -> bool:
+    words = line.split()
+    if "{" in line:  # networkx writes each edge's attributes as a dict
+        return "," not in line[: line.index("{")]
+    return len(words) > 2 and all(looks_numeric(word) for word in words if "," in word)

@@ -1,0 +1,276 @@
+"""What people call each column or attribute, and the units that they give it in."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from emulator.formats.tables.titles import Kind
+from emulator.formats.text.names import fold, in_words
+
+_Units = Mapping[str, float]
+# With one of these words, a name is about a quantity and is not the quantity itself.
+_ABOUT = re.compile(
+    r"\b(?:id|type|units?|per (?!s\b)|db|mean|avg|average|max|min |total|inter ?arrival|loss|cost"
+    r"|delay|hops?|queue|packet|prefix|admin\w*|free|used|wait\w*|arrival rate|node|slot)\b"
+)
+_BOOKKEEPING = re.compile(
+    r"\b(?:id|uid|idx|index|label|name|key|seq|unnamed|time|timestamp|date|datetime"
+    r"|arrival(?! rate)|start|departure|holding|duration|priority|class|type)\b"
+    r"|\b(?:no|nr|num|number|row)$|^(?:t|ts|req|request|step|epoch|year|month|day|hour|)$"
+)
+_OTHER = re.compile(r"\b(?:cap|capacity|delay|latency|loss|db|ms|slots|fib(?:re|er)s|hops)\b")
+
+
+class Trust(IntEnum):
+    KNOWN = 0  # `length`
+    LIKELY = 1  # `span_length_km`
+    DOUBTFUL = 2  # `weight`
+
+
+class Match(NamedTuple):
+    """The least is the best."""
+
+    trust: Trust
+    rank: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    name: str
+    known: _Units  # each folded name with its scale, the most trusted first
+    likely: str = ""  # a pattern for the words of other names
+    doubtful: tuple[str, ...] = ()
+    units: _Units = field(default_factory=dict)  # our own first
+    instead_of: str = ""  # it is looked for only when that field is missing
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return {name: rank for rank, name in enumerate(self.known)}
+
+    def match(self, name: str) -> Match | None:
+        folded, words = fold(name), in_words(name)
+        if folded in self.known:
+            return Match(Trust.KNOWN, self._ranks[folded])
+        if self.likely and re.search(self.likely, words) and not _ABOUT.search(words):
+            return Match(Trust.LIKELY)
+        if folded in self.doubtful:
+            return Match(Trust.DOUBTFUL, self.doubtful.index(folded))
+        return None
+
+    def scale(self, name: str) -> float:
+        """What one of the named column's units is in ours."""
+        if fold(name) in self.known:
+            return self.known[fold(name)]
+        words = in_words(name).replace(" per s", "s").split()
+        return next((self.units[word] for word in words[::-1] if word in self.units), 1.0)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The fields of one kind of list."""
+
+    fields: tuple[Field, ...]
+    order: tuple[str, ...]  # of the columns, when nothing names them
+    key: str = ""  # the setting that names its columns
+    as_list: str = ""  # the flag that says a table is this list and nothing else
+
+    def __getitem__(self, name: str) -> Field:
+        return next(each for each in self.fields if each.name == name)
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.key.replace("_", "-")
+
+    def named_in(self, names: Iterable[str]) -> set[str]:
+        """The fields that surely are among these names."""
+        folded = set(map(fold, names))
+        return {each.name for each in self.fields if not folded.isdisjoint(each.known)}
+
+
+def is_bookkeeping(name: str) -> bool:
+    """Whether a column identifies or dates its rows. Such a one is never a weight or a length."""
+    return _BOOKKEEPING.search(in_words(name)) is not None
+
+
+def is_another_quantity(name: str) -> bool:
+    """Whether a column's name says that it is no length, wherever the column stands."""
+    return not LENGTH.match(name) and bool(_OTHER.search(in_words(name)) or WEIGHT.match(name))
+
+
+def _units(**scales: float) -> dict[str, float]:
+    return {unit: scale for units, scale in scales.items() for unit in units.split("_")}
+
+
+def _names(names: str, units: _Units | None = None) -> dict[str, float]:
+    """Each name bare, and then with each unit."""
+    tails = {"": 1.0} | {j + unit: by for unit, by in (units or {}).items() for j in ("", "in")}
+    return {name + tail: scale for name in names.split() for tail, scale in tails.items()}
+
+
+def _ends(words: str, suffixes: str, letters: str) -> dict[str, float]:
+    names = [word + tail for word in words.split() for tail in ("", "node", "id", "nodeid", "name")]
+    nouns = ("node", "site", "city", "end", "endpoint", "vertex", "n", "")
+    names += [noun + end for noun in nouns for end in suffixes if noun or end.isalpha()]
+    names += letters
+    for noun in ("node", "nodename", "site", "city", "router", "vertex", "index", "idx"):
+        names += [name for word in words.split() for name in (word + noun, noun + word)]
+    return dict.fromkeys(names, 1.0)
+
+
+def _without(end: Field, *names: str) -> Field:
+    return Field(end.name, {name: 1.0 for name in end.known if name not in names})
+
+
+_KM = _units(
+    km_kms_kilometres_kilometers=1,
+    m_metres_meters=1e-3,
+    cm=1e-5,
+    mi_miles=1.609344,
+    nmi=1.852,
+    ft_feet=3.048e-4,
+)
+_SECONDS = _units(
+    s_sec_secs_seconds=1,
+    ms_msec_millis_milliseconds=1e-3,
+    us_μs_usec_microseconds=1e-6,
+    ns_nanoseconds=1e-9,
+    min_mins_minutes=60,
+    h_hr_hrs_hours=3600,
+    days=86400,
+)
+_GBPS = _units(
+    gbps_gbs_gbits=1, mbps_mbs_mbits=1e-3, kbps_kbs_kbits=1e-6, bps_bits=1e-9, tbps_tbs_tbits=1e3
+)
+_LOADS = dict.fromkeys(("erlang", "erlangs", "erl", *_GBPS), 1.0)  # weights are only relative
+_LENGTHS = _names("length distance dist len linklength fiberlength fibrelength", _KM)
+
+UNITS = frozenset((*_KM, *_SECONDS, *_LOADS, "slots", "db", "dbkm", "deg"))
+TOTALS = ("total", "totals", "sum", "grandtotal")
+
+SOURCE = Field("source", _ends("source src from origin orig ingress start tail", "a1", "suio"))
+TARGET = Field(
+    "target", _ends("target destination dst dest to tgt egress sink end head", "bz2", "dtvj")
+)
+LENGTH = Field(
+    "length",
+    # A name that says km is trusted over a bare one, and that over other units.
+    {name: 1.0 for name in _LENGTHS if name.endswith(("km", "kms")) or "kilomet" in name}
+    | {name: 1.0 for name, scale in _LENGTHS.items() if scale == 1}
+    | _LENGTHS
+    | {"km": 1.0, "miles": _KM["miles"]},
+    r"(?<!wave)(?<!wave )length|distan[cz]|\b(?:dist|len|kms?|kilomet\w+|miles)\b|inkm$"
+    r"|^(?:span|lae?nge|entfernung|longueur|longitud|lunghezza|comprimento)\b(?! \w{3})",
+    ("weight", "cost"),
+    _KM,
+)
+WAVELENGTHS = Field("wavelengths", _names("wavelengths numwavelengths nwavelengths lambdas"))
+WEIGHT = Field(
+    "weight",
+    _names(
+        "weight demand demandvalue traffic offeredtraffic volume load erlang erlangs value rate "
+        "bandwidth bitrate probability w bw",
+        _LOADS,
+    ),
+    r"\b(?:weight|demands?|traffic|volume|load|erlangs?|bandwidth|rate|[gm]bps|flow|amount|requests)\b",
+)
+_EXPORTED = tuple(Field(f"{end}_order", _names(f"{end}order")) for end in ("source", "target"))
+
+LINK = Vocabulary(
+    (SOURCE, TARGET, LENGTH, WAVELENGTHS, *_EXPORTED),
+    ("source", "target", "length"),
+    "columns",
+    "--topology-format edges",
+)
+DEMAND = Vocabulary(
+    (SOURCE, TARGET, WEIGHT),
+    ("source", "target", "weight"),
+    "traffic_columns",
+    "--traffic-format list",
+)
+REQUEST = Vocabulary(
+    (
+        Field(
+            "time",
+            _names("time arrival arrivaltime arrive start starttime timestamp t", _SECONDS),
+            r"\barriv|\barr\b|\bstart|\bbegin"
+            r"|^(?:date|time ?stamp|request time|created|setup time)",
+            units=_SECONDS,
+        ),
+        _without(SOURCE, "start"),
+        _without(TARGET, "t", "end"),
+        Field(
+            "slots",
+            _names("slots numslots nslots timeslots beta β numslot slotcount"),
+            r"slots\b|\b(?:n?fsu?s?|slices)\b",
+            ("size", "bandwidth"),
+        ),
+        Field(
+            "holding",
+            _names("holding holdingtime hold holdtime duration servicetime", _SECONDS),
+            r"\bhold|duration|\b(?:dur|ht|life ?time|service time)\b",
+            units=_SECONDS,
+        ),
+        Field(
+            "end",
+            _names("end endtime departure departuretime", _SECONDS),
+            r"\b(?:depart\w*|dep|end|ended|finish\w*|stop|released?|teardown|expir\w+)\b",
+            units=_SECONDS,
+            instead_of="holding",
+        ),
+        Field(
+            "rate",
+            _names("rate bitrate datarate", _GBPS),
+            r"\b(?:[kmgt]?bps|[kmgt]b(?:it)? per s|bit ?rate|data ?rate)\b",
+            units=_GBPS,
+            instead_of="slots",
+        ),
+        Field("warmup", _names("warmup iswarmup")),
+        Field("date", _names("date day")),  # beside a time of day
+    ),
+    ("time", "source", "target", "slots", "holding"),
+    "trace_columns",
+)
+NODE = Vocabulary(
+    (
+        Field("node", _names("node nodeid id name nodename label city site")),
+        Field("longitude", _names("longitude lon long lng", {"deg": 1})),
+        Field("latitude", _names("latitude lat", {"deg": 1})),
+        Field("x", _names("x xcoord xpos posx")),
+        Field("y", _names("y ycoord ypos posy")),
+    ),
+    ("node", "x", "y"),
+)
+
+_TRAFFIC = re.compile(
+    r"(?:offered)?(?:demand|traffic|erlang|volume|bitrate|load|probability|request|flow|amount)"
+)
+
+
+def header_kind(names: list[str]) -> Kind | None:
+    """What the rows under a header are, if its names tell."""
+    fields = REQUEST.named_in(names)
+    if {"time", "source", "target"} <= fields and not fields.isdisjoint(("holding", "end")):
+        return Kind.REQUESTS
+    if {"source", "target"} <= LINK.named_in(names):
+        if traffic_column(names):
+            return Kind.DEMANDS
+        return Kind.LINKS if any(map(_is_of_links, names)) else None
+    fields = NODE.named_in(names)
+    return Kind.NODES if fields >= {"x", "y"} or fields >= {"longitude", "latitude"} else None
+
+
+def traffic_column(names: list[str]) -> str | None:
+    """The name that shows pairs of nodes to be demands, if no other shows them to be links."""
+    if any(map(_is_of_links, names)):
+        return None
+    dated = REQUEST["time"].known.keys() - {"start", "t"}  # which also name nodes
+    return next((n for n in names if _TRAFFIC.match(fold(n)) or fold(n) in dated), None)
+
+
+def _is_of_links(name: str) -> bool:
+    match = LENGTH.match(name)
+    is_length = match is not None and match.trust < Trust.DOUBTFUL
+    return is_length or fold(name) in ("link", "linkid", "edge", "edgeid", "wavelengths")

@@ -1,0 +1,73 @@
+"""Makes one link of all that a file says about a pair of nodes."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import NamedTuple
+
+from emulator.text import counted, some
+
+
+class Mention(NamedTuple):
+    """One mention of a link, in the direction that the file gave."""
+
+    source: Hashable
+    length_km: float | None
+    wavelengths: int | None
+
+
+_Links = Mapping[tuple[Hashable, Hashable], list[Mention]]
+
+
+def merged(mentions: list[Mention]) -> tuple[float | None, int | None]:
+    lengths = [each.length_km for each in mentions if each.length_km is not None]
+    lit = [each.wavelengths for each in mentions if each.wavelengths is not None]
+    return min(lengths, default=None), min(lit, default=None)
+
+
+def is_lopsided(links: _Links, nodes: int) -> bool:
+    """Whether most pairs of nodes are mentioned both ways, with numbers that clearly differ."""
+    both_ways = differing = 0
+    for (a, _), mentions in links.items():
+        there = [each.length_km or 0 for each in mentions if each.source == a]
+        back = [each.length_km or 0 for each in mentions if each.source != a]
+        if there and back:
+            both_ways += 1
+            differing += not math.isclose(there[0], back[0], rel_tol=0.02)
+    return differing > max(2, both_ways / 2) and both_ways >= 0.6 * math.comb(nodes, 2)
+
+
+def merge_notices(links: _Links, names: Mapping[Hashable, str], directed: bool) -> list[str]:
+    """`directed` means that the file calls each mention one direction."""
+    notices = []
+    two_way: list[str] = []
+    one_way: list[str] = []
+    parallel, differing = [], []
+    for (a, b), mentions in links.items():
+        link = f"{names[a]}–{names[b]}"
+        forward = sum(each.source == a for each in mentions)
+        (two_way if forward < len(mentions) else one_way).append(link)
+        parallel += [link] * (max(forward, len(mentions) - forward) - 1)
+        for unit, values in (
+            ("km", {each.length_km for each in mentions}),
+            ("wavelengths", {each.wavelengths for each in mentions}),
+        ):
+            given = sorted(value for value in values if value is not None)
+            if len(given) > 1 and not math.isclose(given[0], given[-1], rel_tol=1e-6):
+                differing.append(f"{link} ({given[0]:g} or {given[-1]:g} {unit})")
+    if two_way and (directed or len(two_way) >= len(one_way)):
+        notices.append(f"merged the two directions of {counted(len(two_way), 'link')}")
+    else:
+        parallel += two_way
+    if one_way and (directed or len(two_way) >= len(one_way)):
+        notices.append(
+            f"{counted(len(one_way), 'link')} listed in one direction only, "
+            f"taken as two-way: {some(one_way)}"
+        )
+    if parallel:
+        notices.append(
+            f"merged {counted(len(parallel), 'parallel edge')}, "
+            f"adding no capacity: {some(list(dict.fromkeys(parallel)))}"
+        )
+    if differing:
+        notices.append(f"listings of a link disagree, and the smaller is kept: {some(differing)}")
+    return notices

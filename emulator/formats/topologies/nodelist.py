@@ -1,0 +1,92 @@
+"""The section or sheet that lists a topology's nodes, with their coordinates."""
+
+from collections.abc import Collection
+
+from emulator.errors import InputError
+from emulator.formats.tables.choice import ColumnChoices
+from emulator.formats.tables.columns import Basis, by_field, column_notices, named_columns
+from emulator.formats.tables.preamble import Body, find_body
+from emulator.formats.tables.table import Table, usual_width
+from emulator.formats.tables.titles import title_kind
+from emulator.formats.tables.vocabulary import NODE
+from emulator.formats.text.names import clean_name, fold, node_in
+from emulator.formats.text.numbers import parse_number, shown
+from emulator.formats.topologies.draft import Draft
+from emulator.text import counted, some
+
+
+class NodeList:
+    def __init__(self, table: Table, notices: list[str]) -> None:
+        if usual_width(table.rows) > 1:
+            self.body = find_body(table, NODE, notices, literal=True)
+        else:
+            rows = [r for r in table.rows if not (title_kind(r) or NODE.named_in(r.cells[:1]))]
+            self.body = Body(table, rows or table.rows)
+        self._columns = named_columns(self.body, NODE, ColumnChoices())
+
+    def cells(self, name: str) -> list[str]:
+        """The column with this folded name, or blanks."""
+        index = next((c.index for c in self._columns if fold(c.name) == name), None)
+        return [""] * len(self.body.rows) if index is None else self.body.column(index)
+
+    def in_order(self, count: int) -> list[str]:
+        """Names for the rows of a matrix that has no labels."""
+        if count != len(self.body.rows):
+            cause = f"{counted(len(self.body.rows), 'node')} are listed, and the matrix has {count}"
+            raise InputError(self.body.place, cause)
+        column = by_field(self._columns).get("node", self._columns[0])
+        return list(map(node_in, self.body.column(column.index)))
+
+    def add_to(self, draft: Draft, left_out: Collection[str] = ()) -> None:
+        """Place the draft's nodes, and add those that no link reaches."""
+        names, linked = self._names(draft), draft.keys()
+        table, span = self.body.table, self.body.table.span(self.body.rows)
+        where = f"sheet {table.sheet!r}" if table.sheet else span
+        if 2 * len(linked & set(names)) < len(linked):
+            draft.notices.append(f"left out the nodes in {where}, which are not the links' own")
+            return
+        if strange := sorted(map(shown, linked - set(names))):
+            draft.notices.append(f"the list of nodes lacks {some(strange)}")
+        for name, row in zip(names, self.body.rows, strict=True):
+            if name and name not in draft and name not in left_out:
+                draft.add_node(name, table.place(row))
+        self._locate(names, draft)
+        said = [f"took {where} as the nodes", *column_notices(self._columns, NODE)]
+        draft.notices.append("; there, ".join(said[:2]) + "".join(f"; {s}" for s in said[2:]))
+
+    def _names(self, draft: Draft) -> list[str]:
+        """What the links call each node: a column's cells, or else its place in the list."""
+        named = by_field(self._columns).get("node")
+        columns = sorted(self._columns, key=lambda column: column is not named)
+        readings = [
+            (column, list(map(spell, self.body.column(column.index))))
+            for column in columns[:8]
+            for spell in (node_in, clean_name)
+        ]
+        count, linked = len(self.body.rows), draft.keys()
+        places = [(None, [str(n + first) for n in range(count)]) for first in (0, 1)]
+        column, names = max([*readings, *places], key=lambda each: len(linked & set(each[1])))
+        if named and named is not column:
+            named.field = None
+        if column is None:
+            draft.notices.append(f"the links number the listed nodes from {names[0]}")
+        else:
+            column.take(NODE.fields[0], Basis.HEADER if column.name else Basis.POSITION)
+        return names
+
+    def _locate(self, names: list[str], draft: Draft) -> None:
+        numeric = [c for c in self._columns if c.holds_numbers and c.field is None]
+        if not self.body.header and len(numeric) > 1:
+            for column, field in zip(numeric, NODE.fields[-2:], strict=False):
+                column.take(field, Basis.POSITION)
+        found = by_field(self._columns)
+        for axes in (("longitude", "latitude"), ("x", "y")):
+            if found.keys() >= set(axes):
+                across, up = (map(_coordinate, self.body.column(found[a].index)) for a in axes)
+                for name, x, y in zip(names, across, up, strict=True):
+                    if name in draft:
+                        draft.locate(name, x, y, degrees=axes[0] == "longitude")
+
+
+def _coordinate(cell: str) -> float | None:
+    return parse_number(cell, "," if "," in cell and "." not in cell else ".")

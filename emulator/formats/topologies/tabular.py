@@ -1,0 +1,110 @@
+"""A topology in tables: a list of links or a matrix, and perhaps a list of nodes beside it."""
+
+from emulator.errors import InputError
+from emulator.formats.tables.choice import ColumnChoices, parse_choices
+from emulator.formats.tables.columns import column_notices
+from emulator.formats.tables.dividing import Section
+from emulator.formats.tables.matrix import Matrix, matrix_in
+from emulator.formats.tables.records import read_records
+from emulator.formats.tables.sections import (
+    choose,
+    find_sections,
+    nodes_beside,
+    note_left_out,
+)
+from emulator.formats.tables.table import Table
+from emulator.formats.tables.titles import Kind
+from emulator.formats.tables.vocabulary import LINK, WEIGHT, traffic_column
+from emulator.formats.text.names import fold
+from emulator.formats.text.numbers import parse_number, shown
+from emulator.formats.text.options import ReadOptions
+from emulator.formats.topologies.adjacency import read_adjacency
+from emulator.formats.topologies.draft import Draft, TrafficOnlyError
+from emulator.formats.topologies.edgelist import read_edge_list
+from emulator.formats.topologies.gnpy_workbook import is_gnpy_sheet, read_gnpy_workbook
+from emulator.formats.topologies.nodelist import NodeList
+
+_REPETITA = ["label", "src", "dest", "weight", "bw", "delay"]
+
+
+def read_tables(tables: list[Table], draft: Draft, options: ReadOptions) -> None:
+    sections = find_sections(tables, literal=options.topology_format is not None)
+    links = choose(sections, Kind.LINKS, options.sheet)
+    is_settled = bool(options.topology_format or draft.choices.chosen)
+    if not is_settled:
+        _refuse_traffic(links, draft)
+    beside = nodes_beside(links, sections)
+    note_left_out(sections, [links, beside], draft.notices)
+    nodes = NodeList(beside.table, draft.notices) if beside else None
+    choices = draft.choices if draft.choices.chosen else _known_columns(links, draft)
+    matrix = None if choices.chosen else _matrix_in(links.table, options.topology_format)
+    if matrix is None:
+        _read_list(links, nodes, choices, draft, options)
+        return
+    draft.format = "matrix"
+    is_bare = not (matrix.row_names or matrix.column_names)
+    listed = nodes.in_order(len(matrix.rows)) if nodes and is_bare else None
+    read_adjacency(matrix, draft, options, listed)
+    if nodes:
+        nodes.add_to(draft)
+
+
+def _refuse_traffic(links: Section, draft: Draft) -> None:
+    if links.kind is Kind.REQUESTS:
+        raise InputError(draft.place, "this is a trace of requests, not a topology; use --trace")
+    if links.kind is Kind.DEMANDS:
+        if column := traffic_column(links.header or []):
+            raise TrafficOnlyError(draft.place, f"it has a {shown(column)} column", "edges")
+        raise TrafficOnlyError(draft.place, "its title says", "edges or matrix")
+
+
+def _matrix_in(table: Table, chosen: str | None) -> Matrix | None:
+    matrix = matrix_in(table, LINK, chosen)
+    if chosen is None and matrix is not None and matrix.could_be_a_list():
+        raise InputError(
+            table.place(matrix.rows[0]),
+            "these rows could be three links or a 3 × 3 matrix; "
+            "set --topology-format edges or --topology-format matrix",
+        )
+    return matrix
+
+
+def _read_list(
+    links: Section,
+    nodes: NodeList | None,
+    choices: ColumnChoices,
+    draft: Draft,
+    options: ReadOptions,
+) -> None:
+    header = links.header or []
+    literal = options.topology_format == "edges"
+    records = read_records(links.table, LINK, choices, draft.notices, literal=literal)
+    draft.columns = records.columns
+    draft.notices += column_notices(records.columns, LINK)
+    mark = records.decimal_mark("length", options.decimal, draft.notices)
+    if nodes and is_gnpy_sheet(header) and any(nodes.cells("city")):
+        draft.format = "GNPy workbook"
+        read_gnpy_workbook(records, nodes, draft, mark)
+    else:
+        draft.format = "edge list"
+        read_edge_list(records, nodes, draft, mark)
+        if not (literal or records.is_sure_of("length")):
+            draft.refuse_traffic("edges")
+            if not any(records.cells("length")) and any(map(WEIGHT.match, header)):
+                draft.notices.append("took the rows as links; if they are demands, use --traffic")
+
+
+def _known_columns(links: Section, draft: Draft) -> ColumnChoices:
+    """What a user would say of the tables of three tools, which mislead."""
+    header, last = links.header or [], links.table.rows[-1].cells
+    names = list(map(fold, header))
+    is_titled = links.title is Kind.LINKS and links.table.separator == ";"
+    if is_titled and not header and len(last) == 6 and (parse_number(last[4]) or 0) >= 1e9:
+        draft.notices.append("took the last column as the length in km, as SNetS does")
+        return parse_choices("source,target,-,-,-,length", LINK)  # the fifth is a slot's Hz
+    if names == _REPETITA:
+        draft.notices.append("REPETITA's weight is a routing metric, and not a length")
+        return parse_choices("length=", LINK)
+    if is_gnpy_sheet(header):  # which has a distance for each direction
+        return parse_choices({"length": names.index("distancekm") + 1}, LINK)
+    return ColumnChoices()

@@ -1,0 +1,206 @@
+"""A trace as a table: a request a row. Its first rows settle the columns, and the rest stream."""
+
+import math
+from collections.abc import Callable, Container, Iterator
+from itertools import chain, islice
+from typing import Any
+
+from emulator.errors import InputError
+from emulator.formats.tables.choice import parse_choices
+from emulator.formats.tables.columns import (
+    Basis,
+    by_field,
+    column_notices,
+    named_columns,
+    note_units_above,
+)
+from emulator.formats.tables.preamble import find_body, is_footer
+from emulator.formats.tables.table import Row, Table, filled
+from emulator.formats.tables.vocabulary import REQUEST
+from emulator.formats.text.names import node_in
+from emulator.formats.text.numbers import amount, shown
+from emulator.formats.text.options import ReadOptions
+from emulator.formats.text.times import Calendar, clock_seconds, is_stamp
+from emulator.text import counted, some
+from emulator.traffic.request import Request, RequestChecker
+
+SlotsFor = Callable[[float, str], int]
+"""The slots that carry a rate in Gb/s, which was given at a place."""
+
+_SAMPLE_ROWS = 2000
+_FLAGS = dict.fromkeys(("", "0", "false", "no", "n", "f"), False) | dict.fromkeys(
+    ("1", "true", "yes", "y", "t"), True
+)
+
+
+class RequestList:
+    def __init__(
+        self,
+        empty: Table,
+        rows: Iterator[Row],
+        options: ReadOptions,
+        notices: list[str],
+        slots_for: SlotsFor | None,
+    ) -> None:
+        self._rest, self._notices, self._slots_for = rows, notices, slots_for
+        self._table = table = empty.with_rows(_head(rows))
+        if not table.rows:
+            raise InputError(table.file, "the file is empty")
+        choices = parse_choices(options.trace_columns, REQUEST)
+        self._body = body = find_body(table, REQUEST, notices, choices.labels)
+        self._columns = named_columns(body, REQUEST, choices)
+        unnamed = self._columns[body.has_index :]
+        if not (body.header or choices.chosen) and len(unnamed) == len(REQUEST.order):
+            for column, name in zip(unnamed, REQUEST.order, strict=True):
+                column.take(REQUEST[name], Basis.POSITION)
+        self._found = found = by_field(self._columns)
+        self._check_columns()
+
+        numbers = (
+            (table.place(row), self._cell(row.cells, name))
+            for row in body.rows
+            for name in ("time", "holding", "end", "slots", "rate")
+        )
+        self._mark = table.decimal_mark(numbers, options.decimal, None)
+        self._origin = self._stamp(body.rows[0].cells, "time")
+        self._calendar = Calendar(
+            self._stamp(row.cells, name) for row in body.rows for name in ("time", "end")
+        )
+        if "date" in found and self._origin in ("", self._cell(body.rows[0].cells, "time")):
+            found.pop("date").field = None
+        notices += column_notices(self._columns, REQUEST)
+        notices += note_units_above(body, self._columns, REQUEST)
+        if self._origin:
+            notices.append(f"times are seconds after the first request's, {self._origin}")
+
+    def checked(self, checker: RequestChecker) -> Iterator[Request]:
+        is_assumed = any(c.basis in (Basis.POSITION, Basis.GUESS) for c in self._columns)
+        for row in self._rows():
+            place = self._table.place(row)
+            try:
+                request = self._request(row.cells, place, checker.topology.index)
+                checker.check(request, place)
+            except InputError as error:
+                if not is_assumed:
+                    raise
+                taken = ",".join(c.field.name if c.field else "-" for c in self._columns)
+                cause = f"{error.cause} (the columns were taken as {REQUEST.flag} {taken})"
+                raise InputError(error.place, cause) from None
+            yield request
+
+    def _check_columns(self) -> None:
+        found, place = self._found, self._body.place
+        given = {*found, *(REQUEST[name].instead_of for name in found)}
+        if missing := [name for name in REQUEST.order if name not in given]:
+            others = [str(column) for column in self._columns if column.field is None]
+            among = f" among {some(others, 8)}" if others and self._body.header else ""
+            how = f"{missing[0]}=NAME" if self._body.header else "to their names in order"
+            raise InputError(
+                place,
+                f"found no column for {', '.join(missing)}{among}; head the columns "
+                f"{','.join(REQUEST.order)}, or set {REQUEST.flag} {how}",
+            )
+        if "slots" not in found and self._slots_for is None:
+            cause = f"{found['rate']} gives bit rates, and no column gives slots; set --line-rate"
+            raise InputError(place, f"{cause}, or {REQUEST.flag} slots=NAME")
+        if self._slots_for and "slots" in found and found["slots"].is_doubtful:
+            name = found["slots"].name
+            cause = f"{shown(name)} could be in slots or in Gb/s; set {REQUEST.flag}"
+            raise InputError(place, f"{cause} slots={name} or {REQUEST.flag} rate={name}")
+
+    def _rows(self) -> Iterator[Row]:
+        body, table = self._body, self._table
+        width = len(body.header) or body.width
+        needed = 1 + max(c.index for name, c in self._found.items() if name != "warmup")
+        again = body.header_row.cells if body.header_row else None  # in traces that were joined
+        count = 0
+        for row in chain(body.rows, self._rest):
+            cells = row.cells
+            if row.comment or not any(cells) or filled(cells) == again:
+                continue
+            if not cells[0][:1].isdigit() and is_footer(row):
+                self._notices.append(f"skipped {table.span([row])}, {shown(cells[0])}")
+                continue
+            if len(cells) < needed or (len(cells) > width and len(filled(cells)) > width):
+                cause = f"the row has {len(cells)} cells where {width} are expected"
+                raise InputError(table.place(row), cause)
+            count += 1
+            yield row
+        for promised in (body.promised, *body.counts):
+            if promised not in (None, count):
+                said = f"it starts with the count {promised}"
+                self._notices.append(f"{said}, and has {counted(count, 'request')}")
+
+    def _request(self, cells: list[str], place: str, nodes: Container[str]) -> Request:
+        found = self._found
+        time = self._moment(cells, "time", place)
+        if "holding" in found:
+            holding = self._seconds(cells, "holding", place)
+        else:
+            holding = _time_between(time, self._moment(cells, "end", place), place)
+        source, target = cells[found["source"].index], cells[found["target"].index]
+        flag = self._cell(cells, "warmup")
+        if flag.lower() not in _FLAGS:
+            raise InputError(place, f"warmup must be true or false, not {shown(flag)}")
+        return Request(
+            time,
+            source if source in nodes else node_in(source),
+            target if target in nodes else node_in(target),
+            self._size(cells, place),
+            holding,
+            None,
+            _FLAGS[flag.lower()],
+        )
+
+    def _size(self, cells: list[str], place: str) -> Any:
+        if self._slots_for and "slots" not in self._found:
+            column = self._found["rate"]
+            rate = amount(cells[column.index], "a rate", place, self._mark) * column.scale
+            return self._slots_for(rate, place)
+        slots = amount(cells[self._found["slots"].index], "slots", place, self._mark)
+        return int(slots) if slots.is_integer() else slots
+
+    def _moment(self, cells: list[str], name: str, place: str) -> float:
+        if not self._origin:
+            return self._seconds(cells, name, place)
+        stamp = self._stamp(cells, name) or cells[self._found[name].index]
+        seconds = self._calendar.seconds(self._origin, stamp, place)
+        if seconds < 0 and name == "time":
+            cause = f"{shown(stamp)} is before the first request's time; sort the requests by time"
+            raise InputError(place, cause)
+        return seconds
+
+    def _seconds(self, cells: list[str], name: str, place: str) -> float:
+        column = self._found[name]
+        cell = cells[column.index]
+        if ":" in cell and (seconds := clock_seconds(cell)) is not None:
+            return seconds
+        return amount(cell, name, place, self._mark) * column.scale
+
+    def _stamp(self, cells: list[str], name: str) -> str:
+        """The date and time in a column, or else nothing. The date may have its own column."""
+        own = self._cell(cells, name)
+        return next(filter(is_stamp, (own, f"{self._cell(cells, 'date')} {own}")), "")
+
+    def _cell(self, cells: list[str], name: str) -> str:
+        column = self._found.get(name)
+        return cells[column.index] if column and column.index < len(cells) else ""
+
+
+def _head(rows: Iterator[Row]) -> Iterator[Row]:
+    """The first rows, however many comments stand above them."""
+    for row in rows:
+        yield row
+        if not row.comment:
+            break
+    yield from islice(rows, _SAMPLE_ROWS)
+
+
+def _time_between(time: float, end: float, place: str) -> float:
+    """Never rounded up, so that a call is over for a request that arrives as it ends."""
+    if end < time:
+        raise InputError(place, f"the request ends {time - end:g} s before it arrives")
+    holding = end - time
+    while time + holding > end:
+        holding = math.nextafter(holding, 0)
+    return holding
