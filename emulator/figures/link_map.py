@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter
 
 from emulator.figures.topology_drawing import draw_nodes, fitted, link_lines, page_size
 from emulator.figures.topology_layout import layout
@@ -45,4 +45,5 @@ def draw_link_loads(
 
     key = axes.inset_axes((0.25 * width, -8, 0.5 * width, 7), transform=axes.transData)
     label = "Mean load, as a share of lit slots"
-    figure.colorbar(links, key, orientation="horizontal", label=label, format=PercentFormatter(1))
+    percent = FuncFormatter(lambda share, _: f"{100 * share:g}%")
+    figure.colorbar(links, key, orientation="horizontal", label=label, format=percent)

@@ -8,8 +8,8 @@ from matplotlib.colors import to_rgba
 
 from emulator.figures.style import COLOURS, label
 
-_LINE, _FAILURE = COLOURS[6], COLOURS[3]
-_MOST_MARKERS = 100
+_LINE, _FAILURE, _CLOUD = COLOURS[6], COLOURS[3], "#b5b5b5"
+_MOST_JOINED, _MEANS = 200, 50
 
 
 def draw_steps(
@@ -23,9 +23,15 @@ def draw_steps(
 
 
 def draw_points(axes: Axes, points: Sequence[Sequence[float]], name: str) -> None:
+    """Too many to join are a cloud, behind their means over equal steps of time."""
     times, values = np.array(points, float).reshape(-1, 2).T
-    marker = "o" if len(times) <= _MOST_MARKERS else "none"
-    axes.plot(times, values, color=_LINE, linewidth=1.1, marker=marker, markersize=3)
+    if len(times) <= _MOST_JOINED:
+        axes.plot(times, values, "o-", color=_LINE, linewidth=1.1, markersize=3)
+    else:
+        axes.plot(times, values, ".", color=_CLOUD, markersize=2, rasterized=True)
+        counts, edges = np.histogram(times, _MEANS)
+        means = np.histogram(times, _MEANS, weights=values)[0] / np.where(counts, counts, np.nan)
+        axes.plot(edges, [*means, means[-1]], drawstyle="steps-post", color=_LINE, linewidth=1.3)
     _label(axes, name)
 
 
@@ -39,6 +45,9 @@ def mark_failures(axes: Axes, edges: Sequence[float], links_down: Sequence[float
     look = {"transform": axes.get_xaxis_transform(), "zorder": 0, "rasterized": True}
     limits = axes.get_ylim()
     axes.pcolormesh(edges, (0, 1), shades, **look)  # type: ignore[arg-type]
+    # A rule where each outage begins, since one step is too narrow to see.
+    starts = np.array(edges[:-1])[np.diff(down > 0, prepend=False) & (down > 0)]
+    axes.vlines(starts, 0, 1, _FAILURE, linewidth=0.7, alpha=0.6, transform=look["transform"])
     axes.set_ylim(limits)
     key = axes.fill([], [], color=_FAILURE, alpha=0.3, linewidth=0, label="Links down")
     axes.legend(handles=key, loc="lower right", bbox_to_anchor=(1, 1), frameon=False, borderpad=0)

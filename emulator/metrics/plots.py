@@ -51,6 +51,8 @@ def draw(fields: Fields, topology: Topology | None, what: str, axes: Axes, resiz
         panel = Panel("", [Series("", 0, marks)])
         if marks:
             draw_on(axes, Chart(what, "Blocking probability", _OF_ANY_RUN[what], [panel]))
+            axes.update_datalim([(marks[0].x, 0)])
+            axes.autoscale_view(scalex=False)
     else:
         _draw_over_time(fields, what, axes)
     return axes

@@ -26,7 +26,11 @@ def result_html(fields: Fields, headline: str) -> str:
 
 
 def summary_table(fields: Fields) -> TextTable:
-    return TextTable(("metric", "value", ""), list(summary_rows(fields)), labels=3)
+    rows = [
+        (label, f"{figure} ({remark})" if remark else figure)
+        for label, figure, remark in summary_rows(fields)
+    ]
+    return TextTable(("metric", "value"), rows, labels=2)
 
 
 def summary_rows(fields: Fields) -> Iterator[Row]:

@@ -18,9 +18,10 @@ _MOST_ROWS, _MOST_MEASURES, _LONGEST_SETTING = 10, 24, 600
 _NODES_IN_HALF_A_PAGE = 30
 _USUAL_INCHES = (6.0, 3.2)
 
+_LOADS = "Slots in use over slots lit, averaged over time."
+_HALVES = " Each half of a link is the fibre that leaves its end."
 _CAPTIONS = {
-    "links": ("Links", "Slots in use over slots lit, averaged over time."),
-    "pairs": ("Blocking by pair", "Grey pairs made no request."),
+    "pairs": ("Blocking by pair", "Nodes are in the topology's order. Grey pairs made no request."),
     "blocking": ("Blocking over time", "Slots blocked over slots offered, in equal steps."),
     "utilization": ("Utilization over time", "The mean of each step."),
     "size": ("Blocking by size", ""),
@@ -38,7 +39,10 @@ def run_page(result: Result) -> str:
         counts=counts_line(fields),
         version=__version__,
         summary=summary_table(fields),
-        where=[_picture(result, what, *_CAPTIONS[what]) for what in ("links", "pairs")],
+        where=[
+            _picture(result, "links", "Links", _LOADS + _HALVES * result.scenario["simplex"]),
+            _picture(result, "pairs", *_CAPTIONS["pairs"]),
+        ],
         links=TextTable(
             ("link", "mean load", "peak load", "blocks as the bottleneck"),
             [_link(fields, row) for row in _most(links, "bottleneck_blocks", "mean_load")],
@@ -63,11 +67,11 @@ def _picture(result: Result, what: str, title: str, caption: str) -> Picture:
     topology, inches = subject_of(result).topology, _USUAL_INCHES
     assert topology is not None
     is_wide = what in ("links", "pairs") and len(topology.nodes) > _NODES_IN_HALF_A_PAGE
-    if what == "pairs":
+    if what in ("links", "pairs"):
         inches = (12.0, 10.5) if is_wide else (6.0, 5.0)
     with print_style():
         figure = Figure(inches, layout="constrained")
-        plots.draw(vars(result), topology, what, figure.add_subplot(), resize=True)
+        plots.draw(vars(result), topology, what, figure.add_subplot(), resize=is_wide)
         return Picture(title, caption, saved(figure, "svg")["svg"], is_wide)
 
 
