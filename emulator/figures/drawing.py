@@ -122,7 +122,7 @@ def _draw_bound(axes: Axes, bound: Bound, floor: float) -> Any:
 def _side_by_side(axes: Axes, style: int, styles: list[int]) -> Transform:
     """Moves marks apart that would hide each other."""
     points = 6 * (styles.index(style) - (len(styles) - 1) / 2)
-    return offset_copy(axes.transData, axes.get_figure(root=True), points, units="points")
+    return offset_copy(axes.transData, axes.figure.figure, points, units="points")
 
 
 def _look(series: Series, chart: Chart) -> dict[str, Any]:
