@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.errors import USERS_FAULTS, InputError, blame, unknown
+from emulator.scenario.script_imports import importing_from
 
 SCRIPT = "slotwave_script"  # the module name that a script runs under
 
@@ -15,16 +16,12 @@ def run_script(path: Path) -> dict[str, Any]:
     """The names that a script defines. It can import the files beside it."""
     if not path.is_file():
         raise InputError(str(path), "no such file")
-    folder = str(path.resolve().parent)
-    sys.path.insert(0, folder)
     try:
         # Standard output is for results, and may be JSON.
-        with contextlib.redirect_stdout(sys.stderr):
+        with importing_from(path.resolve().parent), contextlib.redirect_stdout(sys.stderr):
             return runpy.run_path(str(path), run_name=SCRIPT)
     except USERS_FAULTS as error:
         raise blame(error, str(path)) from error
-    finally:
-        sys.path.remove(folder)
 
 
 def split_file_and_name(given: object) -> tuple[Path | None, str]:

@@ -3,10 +3,12 @@
 import inspect
 from collections.abc import Callable, Mapping
 from functools import partial
+from types import FunctionType
 from typing import Any, cast
 
 from emulator.errors import USERS_FAULTS, InputError, blame
 from emulator.routing.catalogue import CANDIDATE_PARAMETERS, Algorithm, parameter_like
+from emulator.routing.user.compiling import frozen
 from emulator.routing.user.copying import pack
 from emulator.routing.user.forms import Form, Training, form_of
 
@@ -29,17 +31,19 @@ class UserCode:
         body = getattr(body, "py_func", body)  # if the user compiled it
         if not inspect.isroutine(body):
             body = inspect.getattr_static(body if is_class else type(body), "__call__", None)
+        self.body = cast(FunctionType, body)
         code = getattr(inspect.unwrap(body), "__code__", None) if body else None
         if code is None:
             cause = (
                 f"{name} should be a function of {self.form.arguments}, or a class with __call__"
             )
             raise InputError("algorithm", cause)
-        self.body: Any = body
-        if self.form.is_compiled and code is not body.__code__:
+        if self.form.is_compiled and code is not self.body.__code__:
             raise InputError(
                 "algorithm", f"{name} is to be compiled, so give it no other decorator"
             )
+        if self.form.is_compiled:  # the debugger compiles it again for each replay
+            self.body = frozen(self.body, {})
         self._shown = f"the file of {name}" if code.co_filename == _COPIED else code.co_filename
         self.place = f"{self._shown}, line {code.co_firstlineno}"
         given = list(inspect.signature(target).parameters.values())
@@ -74,6 +78,8 @@ class UserCode:
         fresh = self._unused.unpack() if self._is_started and self._unused else None
         target: Any = self._target if fresh is None else fresh
         self._is_started = True
+        if isinstance(target, partial):  # `pack` looks for the function only one level down
+            return partial(target.func, *target.args, **{**target.keywords, **params})
         if not inspect.isclass(target):
             return partial(target, **params)
         try:

@@ -3,6 +3,7 @@
 Nothing is kept from one run to the next, so an edit to any of them takes effect at once.
 """
 
+import builtins
 import dis
 import inspect
 import re
@@ -24,7 +25,7 @@ Function = Callable[..., Any]
 
 _LIBRARIES = {"numba", "numpy", "scipy", *sys.stdlib_module_names}  # left to numba
 _OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-
+_UNCHECKED = {"flat", "take", "take_along_axis", "bincount", "as_strided"}  # whatever we ask for
 
 # numba's words for the commonest faults, and ours.
 _CAUSES = {
@@ -32,6 +33,8 @@ _CAUSES = {
     r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"it cannot use \2.\1",
     r"Use of unsupported opcode \(IMPORT_": "move the import to the top of the file",
     r"Use of unsupported opcode \(STORE_|No impl.*>>> setitem\(readonly": "it cannot keep state",
+    r"The use of a reflected .*? variable '(\w+)'": r"it cannot use \1",
+    r"No impl.*?>>> exception_match": "it cannot catch an exception",
     r"No impl.*?>>> (\w+)\(": r"it cannot apply \1 to values of these types",
     r"The use of yield": "it cannot use a generator; write a loop",
     r"Cannot unify|Can't unify": "one name or result is given values of different types",
@@ -85,6 +88,7 @@ class _Copier:
         used = {each.argval for each in instructions if each.opname == "LOAD_GLOBAL"}
         known = function.__globals__
         names = {name: self._value(known[name], words) for name in used if name in known}
+        _refuse_unchecked(code, instructions, names)
         cells = [self._value(cell.cell_contents, words) for cell in function.__closure__ or ()]
         defaults = [
             self._value(params.get(name, parameter.default), words)
@@ -98,7 +102,7 @@ class _Copier:
         code = code.replace(
             co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0
         )
-        names["__name__"] = __name__
+        names |= {"__name__": __name__, "__builtins__": vars(builtins)}
         return self._wrap(FunctionType(code, names, None, (*defaults,), (*map(CellType, cells),)))
 
     def _value(self, value: Any, words: set[str]) -> Any:
@@ -117,6 +121,18 @@ class _Copier:
         if isinstance(value, np.ndarray) or _is_table(value):
             return np.array(value)
         return value
+
+
+def _refuse_unchecked(code: CodeType, steps: list[dis.Instruction], names: dict[str, Any]) -> None:
+    for step in steps:
+        word = step.argval if step.opname in ("LOAD_ATTR", "LOAD_METHOD") else None
+        value = names.get(step.argval) if step.opname == "LOAD_GLOBAL" else None
+        if callable(value) and _is_library(getattr(value, "__module__", None)):
+            word = getattr(value, "__name__", None)
+        if word in _UNCHECKED:
+            line = step.positions.lineno if step.positions else code.co_firstlineno
+            cause = f"compiled, {word} does not check its indices and could crash; index with []"
+            raise InputError(f"{code.co_filename}, line {line}", cause)
 
 
 def _is_library(module: str | None) -> bool:

@@ -1,0 +1,79 @@
+"""What is wrong with a compiled function is told by its line, in a sentence."""
+
+from pathlib import Path
+
+import pytest
+
+from emulator import InputError, link_cost, path_score
+
+FILE = """\
+import math, os, random
+import numba, numpy as np; from numpy import take as pick
+from emulator import link_cost, path_score
+TABLE, NAMES, SOME = np.arange(1.0, 4.0), {{1: 2.0}}, {{1, 2}}
+@numba.njit
+def unchecked(index):
+    return TABLE[index]
+@{form}(compiled=True)
+def own(it, request):
+    far = 10**12 * int(request.time > 20)
+    {body}
+"""
+
+
+@pytest.fixture
+def complaint(slotwave):
+    def run(body, form="link_cost", *flags):
+        Path("own.py").write_text(FILE.format(form=form, body=body))
+        flags = flags or ("--engine", "fast")
+        status, out, err = slotwave("run", "--algorithm", "own.py:own", "--requests", 9, *flags)
+        assert (status, out) == (2, "")
+        assert len(err) < 500
+        return " ".join(err.split())
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("return NAMES[1]", "line 11: this cannot be compiled: it cannot use NAMES"),
+        ("return far in SOME", "line 11: this cannot be compiled: it cannot use SOME"),
+        ("return os.getpid()", "line 11: this cannot be compiled: it cannot use os.getpid"),
+        ("return own(it, request)", "line 8: own calls itself"),
+        ("return it.lod", "line 11: AttributeError: 'Link' object has no attribute 'lod'"),
+        ("it.load", "line 8: it should return a number, not None"),
+        ("return 1 - far", "the cost -999999999999.0; a cost is 0 or more"),
+        ("return math.nan if far else 1", "the cost nan; a cost is 0 or more"),
+        ("return TABLE[far]", "line 11: IndexError: index 1000000000000 is out of bounds"),
+        ("return TABLE.flat[far]", "line 11: compiled, flat does not check its indices"),
+        ("return pick(TABLE, far, axis=0)", "line 11: compiled, take does not check its indices"),
+        ("return TABLE[far:].min()", "line 11: ValueError: zero-size array"),
+        ("return TABLE[np.array([-far])][0]", "line 11: IndexError"),
+        ("return unchecked(far)", "line 7: IndexError"),
+        ("assert not far, 'late'; return 1", "line 11: AssertionError: late"),
+        ("return random.random()", "when compiled, but"),
+    ],
+)
+def test_a_faulty_cost(complaint, body, expected):
+    assert expected in complaint(body)
+
+
+@pytest.mark.parametrize("engine", ["emulator", "fast"])
+@pytest.mark.parametrize(
+    ("form", "body", "expected"),
+    [
+        ("link_cost", "return TABLE[far]", "line 11: IndexError"),
+        ("path_score", "return it.links[far].free", "line 11: IndexError"),
+        ("path_score", "return math.nan if far else -1", "the score nan; a score is a number"),
+    ],
+)
+def test_a_fault_in_the_middle_of_a_run(complaint, form, body, expected, engine):
+    assert expected in complaint(body, form, "--engine", engine)
+
+
+def test_what_keeps_state_is_refused_at_once():
+    with pytest.raises(InputError, match="only a plain function"):
+        link_cost(compiled=True)(dict)
+    with pytest.raises(InputError, match="always compiled"):
+        path_score(compiled=False)
