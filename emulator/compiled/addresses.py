@@ -106,6 +106,8 @@ class Stored(Address, Generic[Item]):
         self = cast("Stored[Item]", super().__new__(cls, memory.ctypes.data, memory))
         self.kind, self._items = _Pointer(kind), [example] * count
         self._put = specialise(_put, self, 0, example)
+        for index in range(count):
+            self[index] = example
         return self
 
     def __getitem__(self, index: int) -> Item:

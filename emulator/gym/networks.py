@@ -1,0 +1,167 @@
+"""Fast engines that wait for an agent before each request. Both environments are made of them."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from gymnasium.error import ResetNeeded
+
+from emulator.compiled.addresses import Stored
+from emulator.compiled.jit import specialise
+from emulator.engine.fast import FastEngine
+from emulator.errors import InputError
+from emulator.gym.stepping import Shared, step_all
+from emulator.gym.task import Task
+from emulator.metrics.result import summarise
+from emulator.metrics.tally import build_tally
+from emulator.routing.algorithms import ksp
+from emulator.routing.user.actions import blank_actions, checked_action
+from emulator.routing.user.view import Arrival, NetworkView, Route
+
+_METRICS = (
+    *("requests", "accepted", "blocked", "blocked_by_reason"),
+    *("blocking_probability", "bandwidth_blocking_ratio", "utilization", "mean_accepted_slots"),
+    *("revenue", "normalized_revenue"),
+)
+
+
+class Networks:
+    """Put an action for each in `taken`, call `step`, and read the other arrays."""
+
+    def __init__(self, task: Task, count: int) -> None:
+        self.task, setup = task, task.setup
+        network = setup.empty_network()
+        self._first_fit = ksp.build(setup.routing.context(network, setup.topology))
+        blank = blank_actions(network, task.k)
+        self.observations = np.tile(blank.observation, (count, 1))
+        self.masks = np.tile(blank.mask, (count, 1))
+        self.taken, self.rewards = np.zeros(count, np.int64), np.zeros(count)
+        self.action_space: spaces.Discrete[np.int64] = spaces.Discrete(len(blank.mask))
+        self.observation_space: spaces.Space[Any] = task.observation_space
+        if task.observation is None:
+            self.observation_space = spaces.Box(0, 1, blank.observation.shape, np.float32)
+
+        self._engines: dict[int, FastEngine] = {}
+        self._views: dict[int, NetworkView] = {}
+        self._states = Stored(FastEngine(setup, self._first_fit).state, count)
+        self._offers = Stored(blank, count)
+        for index, (seen, mask) in enumerate(zip(self.observations, self.masks, strict=True)):
+            self._offers[index] = blank_actions(network, task.k)._replace(
+                observation=seen, mask=mask
+            )
+        common = Stored(Shared(self._first_fit.candidates, self.taken, self.rewards), 1)
+        stored = self._states, self._offers, common
+        self._step_all = partial(specialise(step_all, *stored, True), *stored)
+        self._left_in_block = self._left_in_episode = 0
+
+    @property
+    def is_started(self) -> bool:
+        return bool(self._left_in_episode)
+
+    def require_reset(self) -> None:
+        if not self.is_started:
+            raise ResetNeeded("call reset first")
+
+    def reset(self, seeds: Sequence[int | None], dice: np.random.Generator) -> None:
+        """Begin an episode. A network that is given a seed starts again from its warm-up."""
+        setups = {
+            index: self.task.seeded(int(dice.integers(2**63)) if seed is None else seed)
+            for index, seed in enumerate(seeds)
+            if seed is not None or not self.is_started
+        }
+        for index, setup in setups.items():
+            engine = self._engines[index] = FastEngine(setup, self._first_fit)
+            engine.advance(setup.workload.warmup)
+            self._views.pop(index, None)
+        self._catch_up()
+        self._begin_episode()
+        if setups and self.task.observation:
+            self._check_own_observation()
+
+    def step(self) -> list[dict[str, Any]] | None:
+        """Each network's metrics, if this ends the episode."""
+        self.require_reset()
+        reward = self.task.reward
+        own = [self._own_reward(reward, index) for index in self._engines] if reward else None
+        if not self._step_all(True):
+            for action in self.taken.tolist():
+                checked_action(action, self.masks.shape[1])
+        if own:
+            self.rewards[:] = own
+        self._left_in_block -= 1
+        self._left_in_episode -= 1
+        if not (self._left_in_block and self._left_in_episode):
+            self._catch_up()
+        if self._left_in_episode:
+            return None
+        metrics = [self._metrics(engine) for engine in self._engines.values()]
+        self._begin_episode()
+        return metrics
+
+    def view(self, index: int) -> NetworkView:
+        if index not in self._views:
+            state, topology = self._engine(index).state, self.task.setup.topology
+            self._views[index] = NetworkView(state.network, state.search, topology)
+        return self._views[index]
+
+    def request(self, index: int) -> Arrival:
+        state, names = self._engine(index).state, self.task.setup.topology.nodes
+        arrivals, at = state.arrivals, state.decided.item()
+        ends = names[arrivals.source.item(at)], names[arrivals.target.item(at)]
+        timing = arrivals.time.item(at), arrivals.holding.item(at)
+        return Arrival(*ends, arrivals.slots.item(at), *timing)
+
+    def paths(self, index: int) -> tuple[tuple[str, ...], ...]:
+        network = self._engine(index).network
+        return self._offers[index].paths(network, self.task.setup.topology.nodes)
+
+    def observation(self, index: int) -> Any:
+        if self.task.observation is None:
+            return self.observations[index].copy()
+        return self.task.observation(self.view(index), self.request(index), self.paths(index))
+
+    def _check_own_observation(self) -> None:
+        if (seen := self.observation(0)) not in self.observation_space:
+            given = f"{seen!r:.60}"
+            if isinstance(seen, np.ndarray) and seen.size:
+                given = f"{seen.dtype} with the shape {seen.shape}, {seen.min()} to {seen.max()}"
+            cause = f"it gave {given}, which is not in {self.observation_space}"
+            raise InputError("observation", cause)
+
+    def _own_reward(self, reward: Any, index: int) -> float:
+        action = checked_action(self.taken[index], self.masks.shape[1])
+        route = None
+        if action < self.masks.shape[1] - 1 and self.masks[index, action]:
+            rank, wavelength = divmod(action, self.task.setup.scenario.wavelengths)
+            route = Route(self.paths(index)[rank], wavelength)
+        answer = reward(self.view(index), self.request(index), route)
+        try:
+            return float(answer)
+        except (TypeError, ValueError):
+            raise InputError("reward", f"should return a number, not {answer!r:.60}") from None
+
+    def _engine(self, index: int) -> FastEngine:
+        self.require_reset()
+        return self._engines[index]
+
+    def _catch_up(self) -> None:
+        """Count what has been decided, and draw more traffic for any network that needs it."""
+        left = []
+        for index, engine in self._engines.items():
+            engine.settle()
+            left.append(engine.draw())
+            if self._states[index] is not engine.state:
+                self._states[index] = engine.state
+        self._left_in_block = min(left)
+        self._step_all(False)
+
+    def _begin_episode(self) -> None:
+        self._left_in_episode = self.task.episode
+        for engine in self._engines.values():
+            engine.tally = build_tally(engine.network)
+
+    def _metrics(self, engine: FastEngine) -> dict[str, Any]:
+        fields = summarise(engine.tally, engine.network, engine.setup.workload.largest)
+        return {name: fields[name] for name in _METRICS}

@@ -1,0 +1,106 @@
+"""The environment of many networks, which all step in one compiled call."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space, concatenate, create_empty_array
+from numpy.typing import NDArray
+
+from emulator.checks import checked
+from emulator.errors import InputError
+from emulator.gym.networks import Networks
+from emulator.gym.task import Positive, refuse_options, resolve_task
+
+Flags = NDArray[np.bool_]
+
+
+class RoutingVectorEnv(VectorEnv[Any, Any, Any]):
+    """It behaves as Gymnasium's `SyncVectorEnv` of `RoutingEnv`s does."""
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        scenario: object = None,
+        *,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        **settings: Any,
+    ) -> None:
+        if autoreset_mode not in [form for mode in AutoresetMode for form in (mode, mode.value)]:
+            raise InputError("autoreset_mode", "should be one of gymnasium.vector.AutoresetMode")
+        self.metadata = {"autoreset_mode": AutoresetMode(autoreset_mode), "render_modes": []}
+        self.num_envs = checked(Positive, num_envs, "num_envs")
+        self._task = resolve_task(scenario, **settings)
+        networks = self._networks = Networks(self._task, self.num_envs)
+        self.single_action_space = networks.action_space
+        self.single_observation_space = networks.observation_space
+        self.action_space = batch_space(networks.action_space, self.num_envs)
+        self.observation_space = batch_space(networks.observation_space, self.num_envs)
+        self._is_resetting = False  # in the next step
+
+    def reset(
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> tuple[Any, dict[str, Any]]:
+        """One seed s stands for s, s + 1 and so on. A network with none carries on."""
+        options = dict(options or {})
+        if not np.all(options.pop("reset_mask", True)):
+            raise InputError("reset_mask", "the networks' episodes end together, so reset them all")
+        refuse_options(options)
+        if seed is None and not self._networks.is_started:
+            seed = self._task.seed
+        if isinstance(seed, int | np.integer):
+            super().reset(seed=int(seed))
+            seed = range(seed, seed + self.num_envs)
+        seeds: Any = [None] * self.num_envs if seed is None else seed
+        if np.shape(seeds) != (self.num_envs,):
+            raise InputError("seed", f"give one, or a list of {self.num_envs}, not {seed!r:.60}")
+        self._networks.reset(seeds, self.np_random)
+        self._is_resetting = False
+        return self._observations(), {}
+
+    def step(self, actions: Any) -> tuple[Any, NDArray[np.float64], Flags, Flags, dict[str, Any]]:
+        networks, count = self._networks, self.num_envs
+        terminated, truncated = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
+        if self._is_resetting:
+            self._is_resetting = False
+            return self._observations(), np.zeros(count), terminated, truncated, {}
+        actions = np.asarray(actions)
+        if actions.shape != (count,) or actions.dtype.kind not in "iu":
+            given = f"{actions.dtype} with the shape {actions.shape}"
+            raise InputError("actions", f"should be {count} whole numbers, not {given}")
+        networks.taken[:] = actions
+        info = {}
+        if metrics := networks.step():
+            truncated[:], info = True, _in_columns(metrics)
+            self._is_resetting = self.metadata["autoreset_mode"] is AutoresetMode.NEXT_STEP
+            if self.metadata["autoreset_mode"] is AutoresetMode.SAME_STEP:
+                info = {"final_info": info, "_final_info": truncated.copy()}
+                for index in range(count):
+                    info = self._add_info(info, {"final_obs": networks.observation(index)}, index)
+        return self._observations(), networks.rewards.copy(), terminated, truncated, info
+
+    def action_masks(self) -> Flags:
+        """Which actions are valid now, by [network, action]."""
+        self._networks.require_reset()
+        return self._networks.masks.copy()
+
+    def _observations(self) -> Any:
+        if self._task.observation is None:
+            return self._networks.observations.copy()
+        own = [self._networks.observation(index) for index in range(self.num_envs)]
+        room: Any = create_empty_array(self.single_observation_space, self.num_envs)
+        return concatenate(self.single_observation_space, own, room)
+
+
+def _in_columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Gymnasium's form of a vector's info, with NaN for None."""
+    info: dict[str, Any] = {}
+    for key, first in rows[0].items():
+        column: list[Any] = [np.nan if row[key] is None else row[key] for row in rows]
+        info[key] = _in_columns(column) if isinstance(first, Mapping) else np.array(column)
+        info[f"_{key}"] = np.ones(len(rows), np.bool_)
+    return info
