@@ -19,7 +19,7 @@ from emulator.study.plan.axes import names_in
 from emulator.study.plan.design import OPTIONS, Design, Source, read_design
 from emulator.study.report.layout import Layout, Look, read_against, read_series
 from emulator.study.report.selection import chart_named
-from emulator.study.report.wording import footnotes, reading_notices, summary_table
+from emulator.study.report.wording import footnotes, reading_notices, text_tables
 from emulator.study.sweep import run_sweep
 from emulator.study.watcher import Watcher
 from emulator.text import counted
@@ -81,11 +81,17 @@ class Study:
     def _repr_html_(self) -> str | None:
         if (findings := vars(self)["_findings"]) is None:
             return None
-        table, notes = summary_table(findings, in_full=True), footnotes(findings.samples)
-        if len(table.rows) > _MOST_ROWS_SHOWN:
-            notes.append(f"The first {_MOST_ROWS_SHOWN} of {len(table.rows):,} rows of summary.")
-        table = table._replace(rows=table.rows[:_MOST_ROWS_SHOWN])
-        return notebook_table(findings.outline.title, table, notes + reading_notices(findings))
+        notes = footnotes(findings.samples) + reading_notices(findings)
+        if len(self.summary) > _MOST_ROWS_SHOWN:
+            notes.append(f"The first {_MOST_ROWS_SHOWN} of {len(self.summary):,} points.")
+        return "".join(
+            notebook_table(
+                heading if later else findings.outline.title,
+                table._replace(rows=table.rows[:_MOST_ROWS_SHOWN]),
+                () if later else notes,
+            )
+            for later, (heading, table) in enumerate(text_tables(findings, in_full=True).items())
+        )
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         """A notebook stores this beside the table, and the repr has every row."""

@@ -11,7 +11,7 @@ from emulator.figures.page import TextTable
 from emulator.progress import LogLines, StatusLine, TerminalLine, compiling_notice, duration
 from emulator.study.analysis.findings import Findings, Sample
 from emulator.study.folder.outputs import REPORT
-from emulator.study.report.wording import footnotes, shared_labels, summary_table
+from emulator.study.report.wording import footnotes, shared_labels, text_tables
 from emulator.study.watcher import Watcher
 from emulator.text import printable
 from emulator.ui.cli import FAILED
@@ -52,7 +52,10 @@ def print_findings(findings: Findings, folder: Path | None) -> None:
     labels, shared = findings.samples[0].point.labels, shared_labels(findings.samples)
     if words := [text for axis, text in shared.items() if labels[axis] is not None]:
         print(printable(", ".join(words)), end="\n\n")
-    print_table(summary_table(findings, in_full=False))
+    for later, (heading, table) in enumerate(text_tables(findings, in_full=False).items()):
+        if later:
+            print(f"\n{heading}")
+        print_table(table)
     print_text("\n".join(["", *footnotes(findings.samples)]))
     print(printable(f"Report: {folder and folder / REPORT}"))
 

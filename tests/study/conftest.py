@@ -2,7 +2,7 @@ import queue
 
 import pytest
 
-from emulator.study import runner
+from emulator.study import runner, sweep
 from emulator.study.workers import worker
 from emulator.study.workers.jobs import perform
 
@@ -13,7 +13,7 @@ def performed(monkeypatch, tmp_path):
     seeds = []
 
     class Pool:
-        def __init__(self, size, _):
+        def __init__(self, size, *_):
             self.size, self.finished = size or 1, queue.SimpleQueue()
 
         def submit(self, tag, call):
@@ -24,6 +24,7 @@ def performed(monkeypatch, tmp_path):
         def close(self):
             pass
 
-    monkeypatch.setattr(runner, "LocalPool", Pool)
+    for module in (runner, sweep):
+        monkeypatch.setattr(module, "LocalPool", Pool)
     monkeypatch.chdir(tmp_path)
     return seeds

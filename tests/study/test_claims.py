@@ -35,6 +35,12 @@ def test_a_claim_of_likeness_needs_the_whole_interval_inside(limit, word):
         assert judge([Comparison("x", values, -limit, limit)]).word == word
 
 
+def test_the_evidence_is_the_comparison_that_keeps_a_claim_from_holding():
+    narrow, wide = Comparison("narrow", ABOVE, least=0), Comparison("wide", [9, -3, 4], least=0)
+    word, evidence = judge([narrow, wide])
+    assert (word, evidence.partition(":")[0]) == (NOISE, "wide")
+
+
 def test_the_paper_s_study(slotwave, performed, monkeypatch):
     charts = []
     monkeypatch.setattr(files, "files_of", lambda chart: charts.append(chart) or {"svg": b""})

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -50,20 +51,18 @@ def judge(comparisons: Sequence[Comparison]) -> Verdict:
     from scipy.special import stdtrit
 
     supported = refuted = 0
-    margins = []
+    t_statistics = []
     for _, differences, least, most in comparisons:
         mean, freedom = statistics.fmean(differences), len(differences) - 1
         error = statistics.stdev(differences) / math.sqrt(len(differences))
-        margins.append(margin := min(mean - least, most - mean))
+        margin = min(mean - least, most - mean)
+        t_statistics.append(margin / max(error, sys.float_info.epsilon))
         supported += margin > error * student_t(freedom)
         refuted += -margin > error * float(stdtrit(freedom, 1 - 0.025 / len(comparisons)))
-    worst = comparisons[margins.index(min(margins))]
+    worst = comparisons[t_statistics.index(min(t_statistics))]
     evidence = f"{worst.name}: {estimate(worst.differences).text('+')}."
     if len(comparisons) > 1:
-        evidence += (
-            f" Of {len(comparisons)} comparisons, {supported} support the claim and {refuted} "
-            "contradict it."
-        )
+        evidence += f" Significant: {supported} for and {refuted} against, of {len(comparisons)}."
     return Verdict(
         FAILS if refuted else HOLDS if supported == len(comparisons) else NOISE, evidence
     )

@@ -43,10 +43,12 @@ class Store(NamedTuple):
         old, names = read_manifest(self.folder), self.outputs.of_sweep
         loses_figures = not has_figures and any(name.startswith("figures/") for name in names)
         is_restyled = len({self.outputs.command_of(name) for name in names}) > 1
-        if loses_figures or is_restyled or not (old and is_continued_by(old, planned)):
+        is_continued = old and is_continued_by(old, planned)
+        if loses_figures or is_restyled or not is_continued:
             command = old["outline"]["command"] if old else command_in(self.folder)
             if names or (old and any((self.folder / RUNS).iterdir())):
-                what = f"{self.folder} held a different study. Its outputs are"
+                held = "this study, drawn another way" if is_continued else "a different study"
+                what = f"{self.folder} held {held}. Its outputs are"
                 self.outputs.keep(names + [MANIFEST] * bool(old), what, command)
         write_manifest(self.folder, planned)
 

@@ -10,7 +10,7 @@ from emulator.figures.page import Picture, filled
 from emulator.study.analysis.claims import rule_on_claims
 from emulator.study.analysis.findings import Findings
 from emulator.study.report.paper import introduction
-from emulator.study.report.wording import footnotes, reading_notices, summary_table
+from emulator.study.report.wording import footnotes, reading_notices, text_tables
 
 _LONGEST_VALUE = 400
 
@@ -40,7 +40,7 @@ def report_page(
             Picture(chart.y_label, chart.caption, svg, len(chart.panels) > 1)
             for chart, svg in figures
         ],
-        table=summary_table(findings, in_full=True),
+        tables=text_tables(findings, in_full=True),
         footnotes=footnotes(samples),
         settings=_settings(findings),
         inputs={Path(name).name: it for point in points for name, it in point.inputs.items()},

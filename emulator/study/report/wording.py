@@ -1,9 +1,12 @@
 """Estimates and tables as text, the same in the terminal and in the report."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from heapq import nlargest
 
 from emulator.figures.page import TextTable
-from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, UTILIZATION, MeasureMean
+from emulator.metrics.catalogue import BANDWIDTH_BLOCKING, UTILIZATION, MeasureMean, Metric
+from emulator.metrics.summary import link_name
 from emulator.study.analysis.findings import Findings, Sample
 from emulator.study.analysis.tables import (
     baseline_name,
@@ -13,6 +16,8 @@ from emulator.study.analysis.tables import (
 )
 from emulator.study.plan.axes import in_words
 from emulator.text import counted, number
+
+Columns = dict[str, list[str]]  # a cell for each sample
 
 
 def blocking_text(sample: Sample) -> str:
@@ -31,36 +36,98 @@ def label_cells(sample: Sample, axes: Sequence[str]) -> list[str]:
     return [*("-" if labels[axis] is None else str(labels[axis]) for axis in axes), runs]
 
 
-def summary_table(findings: Findings, in_full: bool) -> TextTable:
-    samples = findings.samples
+def text_tables(findings: Findings, in_full: bool) -> dict[str, TextTable]:
+    """By heading. The short ones, for a terminal, leave out what is the same in every row."""
+    samples, metrics = findings.samples, findings.metrics
     constant = {} if in_full else shared_labels(samples)
     axes = [axis for axis in samples[0].point.labels if axis not in constant]
-    compared = baselines(samples, findings.axes)
+    groups = {
+        "Results": _results(findings, in_full),
+        "Survivability": _survivability(findings, in_full),
+        "Measures": {m.label: _means(samples, m) for m in metrics if isinstance(m, MeasureMean)},
+        "Links": _links(samples),
+    }
+    return {
+        heading: TextTable(
+            [*axes, "runs", *columns],
+            [
+                [*label_cells(sample, axes), *cells]
+                for sample, *cells in zip(samples, *columns.values(), strict=True)
+            ],
+            len(axes),
+        )
+        for heading, columns in groups.items()
+        if columns
+    }
+
+
+def _results(findings: Findings, in_full: bool) -> Columns:
+    samples = findings.samples
     columns = {"bandwidth blocking": [blocking_text(sample) for sample in samples]}
-    if compared:
-        name = baseline_name(next(iter(compared.values())), findings.axes)
-        columns[f"minus {name}" if in_full or len(name) < 15 else "minus the first"] = [
-            difference(s, compared[s.point], BANDWIDTH_BLOCKING).text("+")
-            if s.point in compared
-            else ""
-            for s in samples
-        ]
+    columns |= _differences(findings, BANDWIDTH_BLOCKING, in_full)
     if not in_full:
-        columns["utilization"] = [number(summarise(s, UTILIZATION).mean) for s in samples]
-    elif any(sample.bound is not None for sample in samples):
+        return columns | {"utilization": [number(summarise(s, UTILIZATION).mean) for s in samples]}
+    if any(sample.bound is not None for sample in samples):
         columns["fluid bound"] = [number(sample.bound) for sample in samples]
     for metric in findings.metrics:
-        is_shown = metric.figure and metric is not BANDWIDTH_BLOCKING
-        if is_shown and (in_full or not metric.always) and any(s.values(metric) for s in samples):
-            name = metric.label if isinstance(metric, MeasureMean) else metric.axis_label.lower()
-            columns[name if name not in columns else metric.name] = [
-                summarise(s, metric).text(places=metric.places) for s in samples
-            ]
-    rows = [
-        [*label_cells(sample, axes), *cells]
-        for sample, *cells in zip(samples, *columns.values(), strict=True)
-    ]
-    return TextTable([*axes, "runs", *columns], rows, len(axes))
+        is_elsewhere = isinstance(metric, MeasureMean) or _is_survivability(metric)
+        is_shown = metric.figure and metric is not BANDWIDTH_BLOCKING and not is_elsewhere
+        if is_shown and any(sample.values(metric) for sample in samples):
+            columns[metric.axis_label.lower()] = _means(samples, metric)
+    return columns
+
+
+def _survivability(findings: Findings, in_full: bool) -> Columns:
+    columns = {}
+    for metric in filter(_is_survivability, findings.metrics):
+        if in_full or metric.figure:
+            columns[metric.axis_label.lower()] = _means(findings.samples, metric)
+        if metric.name == "delivered_share":
+            columns |= _differences(findings, metric, in_full)
+    return columns
+
+
+def _is_survivability(metric: Metric) -> bool:
+    return metric.at.startswith("survivability.")
+
+
+def _links(samples: Sequence[Sample]) -> Columns:
+    if not any(run.get("links") for sample in samples for run in sample.runs.values()):
+        return {}
+    columns: Columns = {"busiest, by mean load": [], "bottleneck, by blocks": []}
+    for sample in samples:
+        loads: dict[str, float] = defaultdict(float)
+        blocks: Counter[str] = Counter()
+        for run in sample.runs.values():
+            for link in run.get("links") or ():
+                name = link_name({"scenario": sample.point.settings}, link)
+                loads[name] += (link["mean_load"] or 0) / len(sample.runs)
+                blocks[name] += link["bottleneck_blocks"]
+        busiest = [f"{name} ({loads[name]:.0%})" for name in nlargest(1, loads, loads.__getitem__)]
+        worst = [f"{name} ({count:,})" for name, count in (+blocks).most_common(2)]
+        for column, names in zip(columns.values(), (busiest, worst), strict=True):
+            column.append(", ".join(names) or "-")
+    return columns
+
+
+def _means(samples: Sequence[Sample], metric: Metric) -> list[str]:
+    # The mean of a count needs a decimal.
+    return [summarise(sample, metric).text(places=metric.places or 1) for sample in samples]
+
+
+def _differences(findings: Findings, metric: Metric, in_full: bool) -> Columns:
+    compared = baselines(findings.samples, findings.axes)
+    if not compared:
+        return {}
+    name = baseline_name(next(iter(compared.values())), findings.axes)
+    return {
+        f"minus {name}" if in_full or len(name) < 15 else "minus the first": [
+            difference(sample, compared[sample.point], metric).text("+", metric.places)
+            if sample.point in compared
+            else ""
+            for sample in findings.samples
+        ]
+    }
 
 
 def shared_labels(samples: Sequence[Sample]) -> dict[str, str]:
