@@ -1,5 +1,7 @@
 """The fluid bound, and the load that an algorithm carries."""
 
+from pathlib import Path
+
 import pytest
 from scipy.optimize import brentq
 
@@ -7,7 +9,7 @@ from emulator import Scenario, capacity, sweep
 from emulator.scenario.setup import resolve
 from emulator.theory import fluid
 from emulator.theory.loss_systems import erlang_b
-from tests.support.studies import SMALL, SMALL_FLAGS, rows_in
+from tests.support.studies import SMALL, SMALL_FLAGS, rows_in, said
 
 pytestmark = pytest.mark.usefixtures("performed")
 LINK = {"topology": [["A", "B"]], "wavelengths": 10, "slots": 1, "algorithm": "asp"}
@@ -62,6 +64,17 @@ def test_each_point_of_a_sweep_has_its_own_bound_below_its_blocking():
     rows = sweep(SMALL, load=30, vary={"wavelengths": [1, 2]}).summary
     assert rows[0]["fluid_bound"] > rows[1]["fluid_bound"] > 0
     assert all(row["fluid_bound"] < row["bandwidth_blocking_ratio_low"] for row in rows)
+
+
+def test_a_warm_up_too_short_for_the_bound_is_pointed_out(recwarn):
+    [row] = sweep(SMALL, load=400, requests=30, warmup=0, out="o", figures=False).summary
+    assert row["bandwidth_blocking_ratio_high"] < row["fluid_bound"]
+    for text in (said(recwarn), Path("o/report.html").read_text("utf-8")):
+        assert "too short for it at 400 Erlang" in text
+    capacity(SMALL, warmup=0, target=0.3, replications=1)
+    assert "holds only in the long run" in said(recwarn)
+    sweep(SMALL, load=400, warmup=2000, replications=1)
+    assert not said(recwarn)
 
 
 @pytest.mark.parametrize("guess", [0.5, 200])

@@ -1,6 +1,8 @@
 """Real workers and a real Dask cluster: every way of running a sweep gives the same tables."""
 
+import dataclasses
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -11,12 +13,14 @@ from pathlib import Path
 import pytest
 
 from emulator import load_scenario, run
+from emulator.study.workers.jobs import perform, run_once
+from emulator.study.workers.packing import Packer
 from emulator.study.workers.pools import LocalPool, do_all
 from emulator.study.workers.worker import Failure
-from tests.support.studies import rows_in
+from tests.support.studies import SMALL, rows_in
 
 ROOT = Path(__file__).parents[2]
-RUNS = 12
+RUNS = 24
 FILES = {
     "net.csv": "source,target\nA,B\nB,C\nC,D\nD,A\nA,C\n",
     "step.txt": "0.01",
@@ -37,6 +41,10 @@ def drifting(network, request):
         time.sleep(0.02)
     drift.calls.append(1)
     return 1 + network.load * len(drift.calls) * drift.STEP
+
+def watch(net):
+    yield net.env.timeout(1)
+    net.measure("step", drift.STEP)
 """,
     "study.py": """
 import emulator
@@ -45,8 +53,18 @@ import emulator
 def inline(network, request):
     return 2 ** network.load
 
+answers = []
+
+def caller(net, pause=1.0):
+    while True:
+        yield net.env.timeout(net.rng("pauses").exponential(pause))
+        answers.append((yield net.connect("A", "C", 2, holding=5)).accepted)
+        net.measure("answered", sum(answers))
+
 scenario = emulator.Scenario(topology="net.csv", wavelengths=2, slots=4, requests=300)
+scripted = dict(processes=[caller, "own.py:watch"], params={"pause": 3}, mttf=200, mttr=10)
 sweep = dict(algorithms=["asp", inline, "own.py:drifting"], loads=[5, 9], replications=2)
+sweep["cases"] = {"scripted": scripted, "plain": {}}
 """,
 }
 
@@ -75,6 +93,20 @@ if sys.argv[1:]:
     asyncio.run(serve(distributed.Worker, sys.argv[1], nthreads=1, local_directory="."))
 else:
     asyncio.run(serve(distributed.Scheduler))
+"""
+# As a distant version does, it gives its version but cannot serve a Client.
+OTHER_DASK = """
+import asyncio
+from distributed.core import Server
+
+async def serve():
+    server = await Server({"versions": lambda: {"packages": {"distributed": "1999.1"}}})
+    server.handlers["identity"] = lambda: {}
+    await server.listen("tcp://127.0.0.1:0")
+    print(server.address, flush=True)
+    await server.finished()
+
+asyncio.run(serve())
 """
 
 
@@ -156,6 +188,18 @@ def test_a_worker_s_last_run_is_as_if_it_were_its_first(one_worker):
     alone = run(load_scenario(project / "study.py"), **settings)
     del sys.modules["drift"]
     assert float(rows[-1]["revenue"]) == alone.revenue
+    scripted = [row for row in rows if row["case"] == "scripted"]
+    assert {row["measures.step"] for row in scripted} == {"0.01"}
+    assert all(0 < float(row["measures.answered"]) < 100 for row in scripted)
+
+
+def test_sigterm_stops_a_sweep_and_its_workers_as_ctrl_c_does(lab):
+    lab.gate.touch()
+    sweep = lab.sweep("--workers", 1, "--algorithms", "project/own.py:drifting")
+    lab.wait_at_gate(sweep)
+    sweep.terminate()
+    _, errors = sweep.communicate(timeout=60)  # its worker holds these pipes too
+    assert (sweep.returncode, errors.splitlines()[-1]) == (130, "Interrupted.")
 
 
 def test_interrupted_killed_and_rival_sweeps_end_with_the_same_tables(lab, one_worker):
@@ -182,7 +226,7 @@ def test_interrupted_killed_and_rival_sweeps_end_with_the_same_tables(lab, one_w
     assert lab.tables == one_worker.tables
 
 
-def test_dask_gives_the_same_tables_without_the_files_and_with_a_worker_killed(lab, one_worker):
+def test_dask_gives_the_same_tables_without_the_files_whatever_is_killed(lab, one_worker):
     pytest.importorskip("distributed")
     lab.gate.touch()
     address = lab.start(DASK).stdout.readline().strip()
@@ -190,13 +234,51 @@ def test_dask_gives_the_same_tables_without_the_files_and_with_a_worker_killed(l
     client = lab.sweep("--scheduler", address)
     assert "no workers yet" in client.stderr.readline()
     (lab.folder / "project").rename(lab.folder / "out-of-reach")
-    victim, _ = (lab.start(DASK, address) for _ in range(2))
+    victim = lab.start(DASK, address)
     lab.wait_at_gate(victim)
     victim.kill()
+    assert any("lost its last worker" in line for line in client.stderr)
+
+    # Ctrl-C frees the only worker, though its run would never end, for the next sweep.
+    worker = lab.start(DASK, address)
+    lab.wait_at_gate(worker)
+    client.send_signal(signal.SIGINT)
+    assert client.wait(60) == 130
+    other = "--topology", "ring:3", "--algorithm", "asp", "--requests", 50, "--replications", 1
+    lab.finish(lab.start(SLOTWAVE, "sweep", *other, "--no-figures", "--scheduler", address))
+
     assert lab.stored < RUNS
+    (lab.folder / "out-of-reach").rename(lab.folder / "project")
+    client = lab.sweep("--scheduler", address)
+    client.stderr.readline()  # its files are packed
+    (lab.folder / "project").rename(lab.folder / "out-of-reach")
     lab.gate.unlink()
     lab.finish(client)
     assert lab.tables == one_worker.tables
+
+
+def test_a_scheduler_of_another_version_is_told_from_none(lab):
+    pytest.importorskip("distributed")
+    address = lab.start(OTHER_DASK).stdout.readline().strip()
+    client = lab.sweep("--scheduler", address)
+    _, errors = client.communicate(timeout=60)
+    assert client.returncode == 2
+    assert f"--scheduler: the scheduler at {address} has Dask 1999.1, and this machine" in errors
+
+
+def test_a_job_from_windows_runs_here(tmp_path):
+    (tmp_path / "net.csv").write_text(FILES["net.csv"])
+    scenario = SMALL.replace(topology=tmp_path / "net.csv", engine="fast")
+    job = Packer(travels=True).pack(scenario)
+    # Only its own system can make a PosixPath or a WindowsPath.
+    assert type(tmp_path).__name__.encode() not in pickle.dumps(job)
+    [file] = job.files
+    moved = dataclasses.replace(
+        job, folder="C:/Users/x", files=(file._replace(path="C:/Users/x/net.csv"),)
+    )
+    expected = run(scenario).blocked
+    (tmp_path / "net.csv").unlink()
+    assert perform(moved, run_once, 1)["blocked"] == expected
 
 
 def test_a_call_that_kills_its_worker_fails_alone():

@@ -6,6 +6,7 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import emulator
@@ -13,6 +14,7 @@ from emulator import InputError, link_cost, sweep
 from emulator.study.folder import runs as stored
 from emulator.study.plan import points
 from emulator.study.workers import fingerprint, jobs, packing, user_files
+from tests.release import record
 from tests.support.studies import SMALL, said
 
 
@@ -85,6 +87,16 @@ def test_a_function_counts_by_its_code_and_the_values_it_uses(runs):
     assert [runs(algorithm=algorithm) for algorithm in algorithms] == [2, 0, 2, 2]
 
 
+def test_a_file_whose_path_a_function_holds_counts(runs, tmp_path_factory):
+    price = tmp_path_factory.mktemp("elsewhere") / "price.txt"
+    cost = link_cost(lambda network, request: float(price.read_text()) + network.load)
+    counts = []
+    for text in "112":
+        price.write_text(text)
+        counts.append(runs(algorithm=cost, replications=1))
+    assert counts == [1, 0, 1]
+
+
 def test_a_library_on_the_path_is_not_taken_for_the_user_s_code(tmp_path, monkeypatch):
     for name in ("libs/big.py", "libs/big-1.dist-info/METADATA", "mine/small.py"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
@@ -151,6 +163,33 @@ def test_a_full_disk_loses_no_finished_run(runs, monkeypatch):
             runs(replications=5)
     assert len(list(Path("out/runs").iterdir())) == 3
     assert runs(replications=5) == 2
+
+
+def test_on_a_full_disk_the_main_tables_come_first(runs, monkeypatch):
+    def fill(_):
+        if len(list(Path("out").glob("*.csv"))) == 2:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fill)
+    with pytest.raises(InputError, match="No space left"):
+        runs(algorithms=["asp", "otga"], figures=True)
+    assert {path.name for path in Path("out").glob("[!.]*.*")} == {"results.csv", "summary.csv"}
+
+
+def test_each_run_has_its_numpy_and_another_is_pointed_out(runs, monkeypatch, recwarn):
+    runs()
+    used = np.__version__
+    assert {json.loads(run.read_text())["numpy"] for run in Path("out/runs").iterdir()} == {used}
+    monkeypatch.setattr(np, "__version__", "99")
+    assert runs() == 0
+    assert f"Reusing 2 runs done with NumPy {used}" in said(recwarn)
+
+
+def test_the_release_s_runs_are_counted_as_they_are_done_again(slotwave, performed):
+    shutil.copytree(record.STORED, ".", dirs_exist_ok=True)
+    done = slotwave(*record.SWEEP)
+    assert "Doing 8 stored runs again, because Slotwave has changed" in done.err
+    assert "slotwave sweep scenario.toml" in Path("study/earlier/1/command.txt").read_text()
 
 
 def test_a_file_that_no_study_wrote_is_never_overwritten(runs):

@@ -3,13 +3,14 @@
 The rule: a run depends on what its worker is sent, and on the files that this names.
 """
 
+import enum
 import functools
 import hashlib
 import io
 import json
 import types
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 from numba.extending import is_jitted
 
@@ -76,12 +77,27 @@ class _SteadyPickler(CodePickler):
                 return b"its own file"
             self.strings.add(thing)
             return thing.encode("utf-8", "surrogatepass")  # pickle tells equal strings apart
+        if isinstance(thing, Path):
+            self.strings.add(str(thing))
         if type(thing) in (set, frozenset):
             return type(thing), sorted(thing, key=repr)
         if isinstance(thing, types.CodeType):
             self.names.update(thing.co_names)
             self.sources.add(thing.co_filename or "<none>")
             return thing.replace(co_filename="", co_firstlineno=1, co_linetable=b"")
+        # cloudpickle gives the next two a random mark.
+        if isinstance(thing, TypeVar):
+            return (thing.__name__,)
+        if isinstance(thing, enum.EnumType):
+            return thing.__name__, thing.__bases__, _enum_body(thing)
         if isinstance(thing, type | types.FunctionType):
             self.modules.add(thing.__module__)
         return (thing.py_func, thing.targetoptions) if is_jitted(thing) else None
+
+
+def _enum_body(kind: Any) -> dict[str, object]:
+    return {
+        name: thing
+        for name, thing in vars(kind).items()
+        if not name.startswith("_") or isinstance(thing, types.FunctionType)
+    } | {name: member.value for name, member in kind.__members__.items()}
