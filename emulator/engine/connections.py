@@ -26,9 +26,11 @@ class Connections(NamedTuple):
     wavelength: NDArray[np.uint32]
     slots: NDArray[np.uint32]
     effective: NDArray[np.uint32]  # β·D
+    tag: NDArray[np.int32]  # in the slot tables, if the loop keeps them
     route_start: NDArray[np.uint32]  # in `fibres`; the next connection's is this one's end
     fibres: NDArray[np.uint32]
     next_due: NDArray[np.int32]  # the next in its chain, or -1
+    in_order: NDArray[np.int32]  # room to sort a chain
     first_due: NDArray[np.int32]  # by arrival: the start of its chain, or -1
     calendar: NDArray[np.uint32]  # by equal steps of time: how many arrivals come before
     scale: NDArray[np.float64]  # one number: the calendar's steps in a second
@@ -41,9 +43,11 @@ def allocate_connections(connections: int, hops: int) -> Connections:
         wavelength=np.zeros(connections, np.uint32),
         slots=np.zeros(connections, np.uint32),
         effective=np.zeros(connections, np.uint32),
+        tag=np.zeros(connections, np.int32),
         route_start=np.zeros(connections + 1, np.uint32),
         fibres=np.zeros(hops, np.uint32),
         next_due=np.zeros(connections, np.int32),
+        in_order=np.zeros(connections, np.int32),
         first_due=np.full(BLOCK_SIZE + 1, -1, np.int32),
         calendar=np.zeros(_STEPS_PER_ARRIVAL * BLOCK_SIZE + 2, np.uint32),
         scale=np.zeros(1),
@@ -64,7 +68,7 @@ def carry_over(old: Connections, served: int, time: NDArray[np.float64], hops: i
         new.totals[:] = old.totals
         new.fibres[:filled] = old.fibres[:filled]
         new.route_start[: count + 1] = old.route_start[: count + 1]
-        for name in ("ends", "wavelength", "slots", "effective"):
+        for name in ("ends", "wavelength", "slots", "effective", "tag"):
             getattr(new, name)[:count] = getattr(old, name)[:count]
     _chain_all(new, time)
     return new
@@ -82,6 +86,24 @@ def chain(active: Connections, connection: int, time: NDArray[np.float64], earli
     arrival = max(arrival, earliest)
     active.next_due[connection] = active.first_due[arrival]
     active.first_due[arrival] = connection
+
+
+@inline
+def sort_chain(active: Connections, connection: int) -> int:
+    """Put a chain into `in_order` by time, and return its length. Numba's own sort allocates."""
+    order, count = active.in_order, 0
+    while connection >= 0:
+        order[count], count = connection, count + 1
+        connection = active.next_due[connection]
+    gap = count
+    while gap > 1:
+        gap = (gap + 1) // 3
+        for start in range(gap, count):
+            at, moved = start, order[start]
+            while at >= gap and active.ends[order[at - gap]] > active.ends[moved]:
+                order[at], at = order[at - gap], at - gap
+            order[at] = moved
+    return count
 
 
 @kernel
@@ -120,6 +142,7 @@ def _forget_ended(active: Connections, served: int, survivors: NDArray[np.bool_]
             active.wavelength[kept] = active.wavelength[connection]
             active.slots[kept] = active.slots[connection]
             active.effective[kept] = active.effective[connection]
+            active.tag[kept] = active.tag[connection]
             kept += 1
             active.route_start[kept] = filled
     active.totals[LISTED] = kept

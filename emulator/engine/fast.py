@@ -1,8 +1,8 @@
-"""The fast engine: the emulator's decisions, wherever counting slots is exact."""
+"""The fast engine: the emulator's decisions, made in one compiled loop."""
 
 import math
 from collections.abc import Iterator
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from emulator.engine.base import Engine
 from emulator.engine.call import Call
 from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, allocate_connections, carry_over
 from emulator.engine.fast_loop import FastState, serve
+from emulator.engine.fast_slots import build_slot_tables, usage_at
 from emulator.engine.slot_finder import SlotFinder
 from emulator.metrics.details import Departure, DetailMeter
+from emulator.metrics.hardware import hardware_figures
 from emulator.metrics.result import Row
 from emulator.metrics.tally import blank_outcomes
 from emulator.reasons import Reason
@@ -35,6 +37,7 @@ class FastEngine(Engine):
             decided=np.zeros(1, np.int64),
             largest=setup.routing.largest,
             details=self.details.sums if self.details else None,
+            tables=build_slot_tables(setup) if setup.needs_slots else None,
         )
         self._blocks = setup.workload.blocks()
         self._counted = 0  # of the block's arrivals
@@ -90,8 +93,22 @@ class FastEngine(Engine):
             for call in self._calls(first, start, stop):
                 self.on_record(self.record_of(call))
 
+    @property
+    def _measured_until(self) -> float:
+        return (self.finished and self.setup.scenario.duration) or self._reached
+
+    def _own_metrics(self) -> dict[str, Any]:
+        tables, active, now = self.state.tables, self.state.active, self._measured_until
+        if tables is None:
+            return {}
+        is_overdue = any(each.time < now for each in self._departures())
+        due = active.first_due.item(self._counted)
+        usage = usage_at(tables, active, due, now) if is_overdue else tables.usage
+        setup = self.setup
+        return {"hardware": hardware_figures(usage, setup.equipment, setup.topology.nodes, now)}
+
     def _detail_rows(self, details: DetailMeter) -> dict[str, list[Row]]:
-        now = (self.finished and self.setup.scenario.duration) or self._reached
+        now = self._measured_until
         return details.summary(now, (each for each in self._departures() if each.time < now))
 
     def _departures(self) -> Iterator[Departure]:

@@ -1,15 +1,18 @@
-"""The fast engine's compiled loop. It counts slots, and does not say which ones.
+"""The fast engine's compiled loop. It counts slots, and says which only if it has `tables`.
 
 It can stop before any arrival and go on from there, which is how an agent takes its turns.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed
+from emulator.compiled.lanes import ALL_LANES, LANES
 from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, Connections, chain
+from emulator.engine.fast_slots import SlotTables, give_back, grant, note_warmup
 from emulator.metrics.detail_sums import DetailSums, note_arrival, note_block, note_route
 from emulator.metrics.tally import Outcomes
 from emulator.network.state import Network, occupy
@@ -31,6 +34,7 @@ class FastState(NamedTuple):
     decided: NDArray[np.int64]  # one number: how many of the arrivals
     largest: int  # the size that equal admission tries, or 0
     details: DetailSums | None
+    tables: SlotTables | None
 
 
 @kernel
@@ -47,6 +51,7 @@ def release_ended(policy: Stateful, state: FastState, at: int) -> None:
     network, active = state.network, state.active
     connection = active.first_due[at]
     active.first_due[at] = -1
+    give_back(state.tables, active, signed(connection), math.inf)
     while connection >= 0:
         wavelength, slots = signed(active.wavelength[connection]), -signed(active.slots[connection])
         first, stop = active.route_start[connection], active.route_start[connection + 1]
@@ -69,17 +74,30 @@ def decide(policy: Stateful, state: FastState, at: int) -> None:
     slots = signed(arrivals.slots[at])
     state.outcomes.effective[at] = state.active.totals[EFFECTIVE]
     note_arrival(state.details, arrivals.time[at], arrivals.warmup[at])
+    note_warmup(state.tables, arrivals, at)
     policy.prepare(arrivals.time[at], arrivals.holding[at])
     policy.learn(network, source, target, slots)
-    choice = choose_admitted(policy, network, search, source, target, slots, state.largest)
+    largest, has_struck_off = state.largest, False
+    while True:
+        choice = choose_admitted(policy, network, search, source, target, slots, largest)
+        if choice.verdict != ROUTED:
+            break
+        if grant(state.tables, state.active, arrivals, at, search.fibres, choice):
+            break
+        search.allowed[choice.wavelength // LANES] &= ~(1 << choice.wavelength % LANES)
+        largest, has_struck_off = 0, True  # it has been admitted
+    for band in range(network.bands * has_struck_off):
+        search.allowed[band] = ALL_LANES
     if choice.verdict == ROUTED:
         state.outcomes.reason[at] = Reason.ACCEPTED
         _connect(policy, state, at, choice, slots, slots * network.distance[source, target])
     else:
-        reason = block_reason(network, search, choice.verdict, source, target, slots)
+        reason = signed(Reason.INTERCHANGE.value)
+        if not has_struck_off:
+            reason = signed(block_reason(network, search, choice.verdict, source, target, slots))
         state.outcomes.reason[at] = reason
         if not arrivals.warmup[at]:
-            note_block(state.details, network, None, signed(reason), source, target, slots)
+            note_block(state.details, network, None, reason, source, target, slots)
     state.decided[0] = at + 1
 
 

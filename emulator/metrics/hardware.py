@@ -21,15 +21,58 @@ from emulator.network.switches import Switches
 from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER
 
 
+def hardware_figures(
+    usage: Usage, equipment: Equipment, names: Sequence[str], now: float
+) -> dict[str, Any] | None:
+    """A result's `hardware`, which is None until the warm-up is over."""
+    if math.isnan(started := usage.started[0]):
+        return None
+    gauges, streams = usage.gauges, usage.streams[0]
+    seconds = gauges["stream_seconds"] + gauges["streams"] * (now - gauges["since"])
+    means = [[ratio(part, now - started) for part in kind] for kind in seconds]
+    peaks = gauges["peak_in_a_slot"]
+    figures: dict[str, Any] = {
+        "streams": int(streams["all"]),
+        "delayed_share": ratio(streams["delayed"], streams["all"]),
+        "delay_histogram": usage.histogram.tolist(),
+    }
+    by_node = {
+        "mean_delayed_streams": means[DELAY_LINE],
+        "peak_delayed_streams": gauges["peak_streams"][DELAY_LINE].tolist(),
+        "peak_banks": peaks[DELAY_LINE].tolist(),
+    }
+    if usage.units is not None:
+        figures["converted_share"] = ratio(streams["converted"], streams["all"])
+        by_node |= {
+            "mean_converted_streams": means[CONVERTER],
+            "peak_converters": peaks[CONVERTER].tolist(),
+            "mean_added_streams": means[TRANSMITTER],
+            "mean_dropped_streams": means[RECEIVER],
+            "peak_transceivers": np.maximum(peaks[TRANSMITTER], peaks[RECEIVER]).tolist(),
+        }
+    if slot := equipment.slot_duration:
+        delay = int(usage.histogram @ np.arange(len(usage.histogram)))
+        figures["mean_otsi_delay"] = ratio(delay * slot, streams["all"])
+        longest = float(streams["longest_delay"] * slot)
+        figures["max_otsi_delay"] = longest if streams["all"] else None
+        # Each line carries every wavelength.
+        sets = equipment.shared_banks or np.diff(usage.network.first_port)
+        slots_of_line = sets * np.array([sum(lengths) for lengths in equipment.delays])
+        by_node["delay_line_km"] = (slots_of_line * slot / SECONDS_PER_KM).tolist()
+    figures["nodes"] = {
+        name: {figure: values[node] for figure, values in by_node.items()}
+        for node, name in enumerate(names)
+    }
+    return figures
+
+
 class HardwareMeter:
     """For set-ups that take no time, so that all of a plan's nodes act at one instant."""
 
     def __init__(self, switches: Switches, names: Sequence[str], equipment: Equipment) -> None:
         self.usage = build_usage(switches)
         self.started: float | None = None
-        self._switches = switches
-        self._names = names
-        self._slot_duration = equipment.slot_duration
+        self._names, self._equipment = names, equipment
         self._restart = specialise(restart, self.usage, 0.0)
         self._hold = specialise(hold, self.usage, blank_plan(1, 1, 1), 0, 0, 0, 0.0)
         self._count_streams = specialise(count_streams, self.usage, blank_plan(1, 1, 1))
@@ -54,52 +97,10 @@ class HardwareMeter:
         self._hold(self.usage, plan, 0, plan.shape[1] + 1, -1, now)
 
     def summary(self, now: float) -> dict[str, Any] | None:
-        usage = self._up_to_date()
-        if math.isnan(started := usage.started[0]):
-            return None
-        gauges, streams = usage.gauges, usage.streams[0]
-        seconds = gauges["stream_seconds"] + gauges["streams"] * (now - gauges["since"])
-        means = [[ratio(part, now - started) for part in kind] for kind in seconds]
-        peaks = gauges["peak_in_a_slot"]
-        figures: dict[str, Any] = {
-            "streams": int(streams["all"]),
-            "delayed_share": ratio(streams["delayed"], streams["all"]),
-            "delay_histogram": usage.histogram.tolist(),
-        }
-        by_node = {
-            "mean_delayed_streams": means[DELAY_LINE],
-            "peak_delayed_streams": gauges["peak_streams"][DELAY_LINE].tolist(),
-            "peak_banks": peaks[DELAY_LINE].tolist(),
-        }
-        if usage.units is not None:
-            figures["converted_share"] = ratio(streams["converted"], streams["all"])
-            by_node |= {
-                "mean_converted_streams": means[CONVERTER],
-                "peak_converters": peaks[CONVERTER].tolist(),
-                "mean_added_streams": means[TRANSMITTER],
-                "mean_dropped_streams": means[RECEIVER],
-                "peak_transceivers": np.maximum(peaks[TRANSMITTER], peaks[RECEIVER]).tolist(),
-            }
-        if slot := self._slot_duration:
-            delay = int(usage.histogram @ np.arange(len(usage.histogram)))
-            figures["mean_otsi_delay"] = ratio(delay * slot, streams["all"])
-            longest = float(streams["longest_delay"] * slot)
-            figures["max_otsi_delay"] = longest if streams["all"] else None
-            by_node["delay_line_km"] = (self._slots_of_line() * slot / SECONDS_PER_KM).tolist()
-        figures["nodes"] = {
-            name: {figure: values[node] for figure, values in by_node.items()}
-            for node, name in enumerate(self._names)
-        }
-        return figures
+        return hardware_figures(self._up_to_date(), self._equipment, self._names, now)
 
     def _up_to_date(self) -> Usage:
         return self.usage
-
-    def _slots_of_line(self) -> Any:
-        """By node, the summed lengths of its delay lines. Each carries every wavelength."""
-        network, has_delay = self._switches.network, self._switches.has_delay
-        sets = self._switches.banks or np.diff(network.first_port)
-        return sets * (has_delay @ np.arange(network.slots))
 
 
 @dataclass(slots=True)
