@@ -24,6 +24,9 @@ _INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 signed = cast(Callable[[Any], int], np.int64)
 """Widens an array's item or a constant, so that what it is passed to is compiled only once."""
 
+unsigned = cast(Callable[[Any], int], np.uint64)
+"""Spares an index the test for counting from the end."""
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""

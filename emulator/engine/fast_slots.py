@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, signed
+from emulator.compiled.jit import inline, kernel, signed, unsigned
 from emulator.engine.connections import LISTED, Connections, sort_chain
 from emulator.metrics.usage import Usage, build_usage, count_streams, hold, restart
 from emulator.network.assignment import Workspace, assign, build_workspace
-from emulator.network.granting import connect, disconnect
-from emulator.network.plan import FIBRE, FIRST_STREAM, Plan, later, set_route
+from emulator.network.granting import free, take
+from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, Plan, later, set_route
 from emulator.network.switches import Switches, build_switches
 from emulator.routing.policy import Choice
 from emulator.scenario.setup import Setup
@@ -64,9 +64,8 @@ def grant(
         return False
     tables.last_tag[0] += 1
     tag = active.tag[active.totals[LISTED]] = tables.last_tag[0]
-    node = signed(arrivals.source[at])
     for position in range(choice.hops + 1):
-        node = connect(tables.switches, node, tag, plan, position)
+        take(tables.switches, _node_at(tables.switches, plan, position), tag, plan, position)
     hold(tables.usage, plan, signed(0), choice.hops + 1, signed(1), arrivals.time[at])
     if not arrivals.warmup[at]:
         count_streams(tables.usage, plan)
@@ -89,9 +88,8 @@ def give_back(tables: SlotTables | None, active: Connections, first: int, until:
         set_route(plan, fibres, wavelength)
         _read_slots(switches, tag, wavelength, plan)
         hold(tables.usage, plan, signed(0), len(fibres) + 1, signed(-1), active.ends[connection])
-        node = signed(switches.network.head[fibres[0] ^ 1])
         for position in range(len(fibres) + 1):
-            node = disconnect(switches, node, tag, plan, position)
+            free(switches, _node_at(switches, plan, position), tag, plan, position)
 
 
 def usage_at(tables: SlotTables, active: Connections, first: int, now: float) -> Usage:
@@ -104,6 +102,12 @@ def usage_at(tables: SlotTables, active: Connections, first: int, now: float) ->
 @kernel
 def _give_back(tables: SlotTables, active: Connections, first: int, until: float) -> None:
     give_back(tables, active, first, until)
+
+
+@inline
+def _node_at(switches: Switches, plan: Plan, position: int) -> int:
+    fibre = plan[FORWARD, max(position - 1, 0), FIBRE]
+    return signed(switches.network.head[fibre ^ (position == 0)])
 
 
 @inline
@@ -120,13 +124,14 @@ def _read_slots(switches: Switches, tag: int, wavelength: int, plan: Plan) -> No
     for direction in range(directions):
         senders, column = switches.sender[wavelength, plan[direction, 0, FIBRE]], FIRST_STREAM
         for slot in range(frame):
-            if senders[slot] == tag:
-                plan[direction, 0, column] = slot
-                column += 1
+            plan[direction, 0, unsigned(column)] = slot
+            column += senders[slot] == tag
+            if column == columns:
+                break
         for hop in range(1, hops):
             fibre = plan[direction, hop - 1, FIBRE]
             for column in range(FIRST_STREAM, columns):
                 sent = plan[direction, hop - 1, column]
                 arrival = later(sent, switches.shift[fibre], frame)
-                length = switches.delay[wavelength, fibre, sent]
+                length = switches.delay[wavelength, fibre, unsigned(sent)]
                 plan[direction, hop, column] = later(arrival, length, frame)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, signed
+from emulator.compiled.jit import inline, kernel, signed, unsigned
 from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH, Plan, later, leaving_hop
 from emulator.network.state import Network
 from emulator.network.switches import Switches, delay_before, lines_in_use
@@ -95,7 +95,7 @@ def count_streams(usage: Usage, plan: Plan) -> None:
                 length = delay_before(
                     usage.shift, usage.network.slots, plan, direction, hop, column
                 )
-                usage.histogram[length] += 1
+                usage.histogram[unsigned(length)] += 1
                 total += length
             streams["all"] += 1
             streams["delayed"] += total > 0
@@ -114,7 +114,7 @@ def _hold_lines(usage: Usage, plan: Plan, position: int, change: int, now: float
         for column in range(FIRST_STREAM, plan.shape[2]):
             length = delay_before(shift, network.slots, plan, direction, hop, column)
             sent = plan[direction, hop - 1, column]
-            usage.delay[wavelength, fibre, sent] += change * length
+            usage.delay[wavelength, fibre, unsigned(sent)] += change * length
             delayed += length > 0
             if length and change > 0:
                 arrival = later(sent, shift[fibre], network.slots)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, signed, specialise
+from emulator.compiled.jit import inline, kernel, signed, specialise, unsigned
 from emulator.network.plan import (
     FIBRE,
     FIRST_STREAM,
@@ -29,7 +29,8 @@ class Workspace(NamedTuple):
 
     lengths: NDArray[np.int16]  # [node, n]: its delays, rising from 0
     length_count: NDArray[np.int16]  # by node
-    column_in: NDArray[np.int32]  # [2, slot]: the stream that arrives in it, and that leaves
+    column_in: NDArray[np.int32]  # by slot: the stream that is in it, or 0
+    is_open: NDArray[np.bool_]  # by slot: vacant, and given to no stream yet
     vacant: NDArray[np.bool_]  # by cell
     before: NDArray[np.int32]  # by cell: its stream's slot on the previous hop
     parent: NDArray[np.int32]  # by cell: where the search came from
@@ -42,7 +43,8 @@ def build_workspace(switches: Switches) -> Workspace:
     return Workspace(
         lengths=np.argsort(~switches.has_delay, axis=1, kind="stable").astype(np.int16),
         length_count=switches.has_delay.sum(axis=1).astype(np.int16),
-        column_in=np.zeros((2, switches.network.slots), np.int32),
+        column_in=np.zeros(switches.network.slots, np.int32),
+        is_open=np.zeros(switches.network.slots, np.bool_),
         vacant=np.zeros(cells, np.bool_),
         before=np.zeros(cells, np.int32),
         parent=np.zeros(cells, np.int32),
@@ -142,41 +144,58 @@ def _has_units(
 def _assign_greedily(switches: Switches, work: Workspace, plan: Plan, direction: int) -> int:
     """Apply the first-fit rule, and return how many streams reach the last hop."""
     _, hops, columns = plan.shape
-    frame, arriving, leaving = switches.network.slots, work.column_in[0], work.column_in[1]
-    through = 0
+    frame, through = switches.network.slots, 0
     for hop in range(hops):
         fibre, wavelength = plan[direction, hop, FIBRE], plan[direction, hop, WAVELENGTH]
-        vacant = work.vacant[hop * frame :]
+        vacant, sent = work.vacant[hop * frame :], plan[direction, hop]
         for slot in range(frame):
             has_units = _has_units(switches.units, switches, plan, direction, hop, slot)
             vacant[slot] = is_free(switches, wavelength, fibre, slot) & has_units
         if hop == 0:
             for slot in range(frame):
-                takes = vacant[slot] & (FIRST_STREAM + through < columns)
-                leaving[slot] = takes * (FIRST_STREAM + through)
-                through += takes
-        else:
-            for slot in range(frame):
-                leaving[slot] = arriving[slot] * vacant[slot]
-            node = switches.network.head[fibre ^ 1]
-            for slot in range(frame):
-                if arriving[slot] * (not vacant[slot]):
-                    through -= 1
-                    for choice in range(1, work.length_count[node]):
-                        length = signed(work.lengths[node, choice])
-                        out = later(slot, length, frame)
-                        if vacant[out] & (leaving[out] == 0) and _has_line(
-                            switches, plan, direction, hop - 1, slot, length
-                        ):
-                            leaving[out] = arriving[slot]
-                            through += 1
-                            break
-        shift = signed(switches.shift[fibre])
-        for slot in range(frame):
-            arriving[later(slot, shift, frame)] = leaving[slot]
-            if leaving[slot]:
-                plan[direction, hop, leaving[slot]] = slot
+                work.stack[unsigned(through)] = slot
+                through += vacant[slot]
+            through = min(through, columns - FIRST_STREAM)
+            for stream in range(through):
+                sent[FIRST_STREAM + stream] = work.stack[stream]
+            continue
+        before, staying = plan[direction, hop - 1], 0
+        shift = signed(switches.shift[before[FIBRE]])
+        for column in range(FIRST_STREAM, columns):
+            if before[column] != _NONE:
+                arrival = later(before[column], shift, frame)
+                stays = vacant[unsigned(arrival)]
+                sent[column] = arrival if stays else _NONE
+                staying += stays
+        if staying < through:
+            through = staying + _delay_the_rest(switches, work, plan, direction, hop)
     return through
+
+
+@inline
+def _delay_the_rest(
+    switches: Switches, work: Workspace, plan: Plan, direction: int, hop: int
+) -> int:
+    """Streams whose own slot is taken get the shortest delay, in slot order. Returns how many do."""
+    frame, waiting, is_open = switches.network.slots, work.column_in, work.is_open
+    before, sent = plan[direction, hop - 1], plan[direction, hop]
+    node, shift = switches.network.head[before[FIBRE]], signed(switches.shift[before[FIBRE]])
+    for slot in range(frame):
+        waiting[slot], is_open[slot] = 0, work.vacant[hop * frame + slot]
+    for column in range(FIRST_STREAM, plan.shape[2]):
+        if before[column] != _NONE:
+            arrival = unsigned(later(before[column], shift, frame))
+            waiting[arrival], is_open[arrival] = column * (sent[column] == _NONE), False
+    delayed = 0
+    for slot in range(frame):
+        for choice in range(1, work.length_count[node] if waiting[slot] else 0):
+            length = signed(work.lengths[node, choice])
+            out = later(slot, length, frame)
+            if is_open[out] and _has_line(switches, plan, direction, hop - 1, slot, length):
+                sent[waiting[slot]], is_open[out] = out, False
+                delayed += 1
+                break
+    return delayed
 
 
 @inline
@@ -200,7 +219,7 @@ def _complete(
     # Number the streams by their first slot, and read each back from its last.
     column = FIRST_STREAM
     for slot in range(frame):
-        work.column_in[0, slot] = column
+        work.column_in[slot] = column
         column += work.before[slot] != _NONE
     for last in range(frame):
         if work.before[(hops - 1) * frame + last] != _NONE:
@@ -209,7 +228,7 @@ def _complete(
                 work.stack[hop] = slot
                 slot = work.before[hop * frame + slot]
             for hop in range(hops):
-                plan[direction, hop, work.column_in[0, slot]] = work.stack[hop]
+                plan[direction, hop, work.column_in[slot]] = work.stack[hop]
     return True
 
 
