@@ -176,7 +176,7 @@ def _assign_greedily(switches: Switches, work: Workspace, plan: Plan, direction:
 def _delay_the_rest(
     switches: Switches, work: Workspace, plan: Plan, direction: int, hop: int
 ) -> int:
-    """Streams whose own slot is taken get the shortest delay, in slot order. Returns how many do."""
+    """Streams whose own slot is taken get the shortest delay, in slot order. Returns how many."""
     frame, waiting, is_open = switches.network.slots, work.column_in, work.is_open
     before, sent = plan[direction, hop - 1], plan[direction, hop]
     node, shift = switches.network.head[before[FIBRE]], signed(switches.shift[before[FIBRE]])

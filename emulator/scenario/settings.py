@@ -131,7 +131,7 @@ class Scenario:
     node_delays: Mapping[Any, Delays] = _hardware(
         {}, "NODE=LIST", "one node's own delays", fast=True)
     shared_banks: int | None = _hardware(
-        None, "N", "a node's ports share N lines of each length", ge=1, le=1_000_000)
+        None, "N", "a node's ports share N lines of each length", ge=1, le=1_000_000, fast=True)
     converters: int | Literal["full"] | None = _hardware(
         None, "N", "every node has a pool of N wavelength converters, or full", ge=0,
         le=1_000_000, fast=True)

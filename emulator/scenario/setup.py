@@ -26,6 +26,9 @@ from emulator.scenario.workload import Workload, resolve_workload, unused_by_tra
 from emulator.text import counted
 
 _MOST_NAMED = 4
+_OF_DELAY_LINES = {
+    *("otsi_range", "delays", "node_otsi_range", "node_delays", "shared_banks", "slot_duration")
+}
 
 
 @dataclass(frozen=True)
@@ -54,17 +57,24 @@ class Setup:
         own = self.processes or self.scenario.duration or self.workload.has_events
         return bool(own) or self.has_failures
 
+    @property
+    def needs_slots(self) -> bool:
+        """Whether the fast engine must know which slots are taken, and not only how many.
+
+        Even a full OTSI counts if it is asked for, so that a sweep up to it has all its figures.
+        """
+        return not _OF_DELAY_LINES.isdisjoint(changed_settings(self.scenario))
+
     def empty_network(self) -> Network:
         scenario = self.scenario
         return build_network(self.topology, scenario.wavelengths, scenario.slots, scenario.simplex)
 
     def obstacle_to_fast_engine(self) -> str | None:
-        """What makes counting slots inexact or impossible here, if anything does."""
+        """What only the emulator can do here, if anything."""
         scenario = self.scenario
         changed = [SETTINGS[name] for name in changed_settings(scenario)]
         obstacles = {
             **{setting.label: not setting.fast for setting in changed},
-            "limited OTSIs": any(len(delays) < scenario.slots for delays in self.equipment.delays),
             "wavelength converters": self.equipment.converts,
             "limited transceivers": self.equipment.limits_transceivers,
             "pinned connections": self.workload.has_pins,
@@ -141,7 +151,7 @@ def resolve(scenario: Scenario, file: Path | None = None) -> Setup:
     if scenario.engine == "fast" and (obstacle := setup.obstacle_to_fast_engine()):
         raise InputError(
             "engine",
-            f"the fast engine is a compiled loop that only counts slots, so it cannot serve "
+            f"the fast engine is a compiled loop with no node processes, so it cannot serve "
             f"{obstacle}; use --engine emulator",
         )
     return setup
