@@ -12,25 +12,38 @@ REQUESTS = 40_000
 FAILURES = {"mttf": 10_000, "mttr": 100}
 
 
-def default_traffic(net: Any) -> Generator[Any, Any, None]:
-    """The default job's requests, each from a process of its own that releases it."""
-    env, nodes, rng = net.env, net.view.nodes, net.rng("traffic")
+def _draw(net: Any, rng: Any) -> tuple[str, str, int]:
+    """Uniform ends and size, from one call of the generator, which is slow to call."""
+    nodes = net.view.nodes
+    pair, size = divmod(int(rng.integers(len(nodes) * (len(nodes) - 1) * 16)), 16)
+    onward, source = divmod(pair, len(nodes))
+    return nodes[source], nodes[(source + onward + 1) % len(nodes)], size + 1
 
-    def customer(source: int, onward: int, slots: int) -> Generator[Any, Any, None]:
-        target = (source + onward) % len(nodes)
-        with net.connect(nodes[source], nodes[target], slots) as request:
+
+def default_traffic(net: Any) -> Generator[Any, Any, None]:
+    rng = net.rng("traffic")
+    while True:
+        yield net.env.timeout(rng.exponential(1))
+        net.connect(*_draw(net, rng), holding=rng.exponential(200))
+
+
+def customers(net: Any) -> Generator[Any, Any, None]:
+    """The same traffic, with a process for each request that waits and releases it."""
+    env, rng = net.env, net.rng("traffic")
+
+    def customer() -> Generator[Any, Any, None]:
+        with net.connect(*_draw(net, rng)) as request:
             if (yield request).accepted:
                 yield env.timeout(rng.exponential(200))
 
     while True:
         yield env.timeout(rng.exponential(1))
-        source, onward = rng.integers(len(nodes)), rng.integers(1, len(nodes))
-        env.process(customer(source, onward, rng.integers(1, 17)))
+        env.process(customer())
 
 
 def memory() -> None:
     print(f"Peak memory in MB, at {REQUESTS:,} and {10 * REQUESTS:,} requests")
-    script = f"--requests 0 --process {Path(__file__).relative_to(Path.cwd())}:default_traffic"
+    script = f"--requests 0 --process {Path(__file__).relative_to(Path.cwd())}:customers"
     failing = f"--mttf {FAILURES['mttf']} --mttr {FAILURES['mttr']} --recovery restoration"
     with tempfile.TemporaryDirectory() as folder:
         for name, flags in {"script": script, "restoration": failing}.items():
@@ -45,10 +58,17 @@ def speed() -> None:
     from benchmarks.yardstick import compare
     from emulator import Scenario
 
-    scripted = Scenario(processes=[default_traffic], requests=0, duration=REQUESTS)
-    print(f"A script that makes the default traffic: {compare(job(scripted))[1]:.3f} units")
-    print("The emulator with random failures, as a share of its default speed")
     plain = Scenario(requests=REQUESTS)
+    print("The default traffic, in bare-SimPy units")
+    for name, scenario in {
+        "generated": plain,
+        "from a script": Scenario(processes=[default_traffic], requests=0, duration=REQUESTS),
+        "with a process for each customer": Scenario(
+            processes=[customers], requests=0, duration=REQUESTS
+        ),
+    }.items():
+        print(f"  {name:<34}{compare(job(scenario))[1]:.3f}")
+    print("The emulator with random failures, as a share of its default speed")
     for recovery in ("none", "restoration", "dedicated"):
         share = compare(job(plain, recovery=recovery, **FAILURES), against=job(plain))[1]
         print(f"  {recovery:<34}{share:.2f}")

@@ -22,7 +22,8 @@ class Connection:
     end: float = math.inf  # when it expires
     is_released: bool = False
     timer: simpy.Event | None = None  # what its process is waiting for
-    on_decision: Callable[[], None] | None = None  # these two only for a script
+    outcome: Ending | None = None  # once it has ended
+    on_decision: Callable[["Connection"], None] | None = None  # these two only for a script
     ended: simpy.Event | None = None
 
     def ending(self, now: float) -> Ending | None:

@@ -7,13 +7,14 @@ grants or refuses → the connection expires, is released or is cut → each nod
 import math
 import sys
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from emulator.engine.base import Engine
 from emulator.engine.call import Call, Observer
 from emulator.engine.clock import Clock
+from emulator.engine.live_network import LiveNetwork
 from emulator.engine.outages import Links, Outages
 from emulator.engine.requests import Requests
 from emulator.engine.script_errors import blame_script
@@ -26,9 +27,6 @@ from emulator.metrics.tally import Outcomes
 from emulator.scenario.setup import Setup
 from emulator.traffic.block import Arrivals
 from emulator.traffic.events import LogEvent
-
-if TYPE_CHECKING:
-    from emulator.engine.live_network import LiveNetwork
 
 _COUNTED_TOGETHER = 1024  # requests
 _EVENTS_PER_REQUEST = 64  # more than most take
@@ -61,9 +59,7 @@ class Emulator(Engine):
             self._end()
 
     @cached_property
-    def live(self) -> "LiveNetwork":
-        from emulator.engine.live_network import LiveNetwork
-
+    def live(self) -> LiveNetwork:
         return LiveNetwork(self)
 
     @property

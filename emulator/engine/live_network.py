@@ -4,35 +4,54 @@ import math
 from collections import Counter
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 import simpy
 
 from emulator.engine.call import Call
-from emulator.engine.clock import Turn
+from emulator.engine.clock import Clock, Turn
 from emulator.engine.connection import Connection
+from emulator.engine.outages import Outages
+from emulator.engine.requests import Requests
+from emulator.engine.signalling import Signalling
+from emulator.engine.traffic_source import TrafficSource
 from emulator.errors import InputError
 from emulator.reasons import REASON_NAMES
 from emulator.scenario.failures import links_named
+from emulator.scenario.setup import Setup
 from emulator.scenario.workload import request_checker
 from emulator.traffic.record import Record
-from emulator.traffic.request import Pin, Request
+from emulator.traffic.request import Pin
 from emulator.traffic.streams import named_stream
 
 if TYPE_CHECKING:
-    from emulator.engine.emulator import Emulator
     from emulator.node_map.reading import NodeMap
     from emulator.routing.user.view import NetworkView
 
 Name = str | int
 
 
+class Model(Protocol):
+    """The parts of the emulator that a script reaches."""
+
+    setup: Setup
+    clock: Clock
+    signalling: Signalling
+    requests: Requests
+    outages: Outages
+    traffic: TrafficSource
+    measures: dict[str, list[tuple[float, float]]]
+    is_over: bool
+
+
 class LiveCall:
     """A request that has been accepted or blocked."""
 
-    def __init__(self, emulator: "Emulator", connection: Connection) -> None:
-        self._emulator, self._connection = emulator, connection
+    __slots__ = ("_connection", "_requests")
+
+    def __init__(self, requests: Requests, connection: Connection) -> None:
+        self._requests, self._connection = requests, connection
 
     @property
     def accepted(self) -> bool:
@@ -46,17 +65,21 @@ class LiveCall:
     @property
     def record(self) -> Record:
         """Its line in the log."""
-        return self._emulator.record_of(self._connection.request)
+        return self._requests.record_of(self._connection)
 
     @property
     def ended(self) -> simpy.Event:
         """Its value is "expired", "released" or "dropped". A blocked call never ends."""
-        assert self._connection.ended
-        return self._connection.ended
+        connection = self._connection
+        if connection.ended is None:  # made on demand, as most scripts never ask
+            connection.ended = self._requests.clock.env.event()
+            if connection.outcome:
+                connection.ended.succeed(connection.outcome)
+        return connection.ended
 
     def release(self) -> None:
         """End it now. If it is blocked or has ended, nothing happens."""
-        self._emulator.requests.release(self._connection)
+        self._requests.release(self._connection)
 
     def __repr__(self) -> str:
         outcome = "accepted" if self.accepted else f"blocked ({self.reason})"
@@ -66,31 +89,33 @@ class LiveCall:
 class LiveRequest(simpy.Event):
     """Happens when the request is decided. As a context manager, it is released on leaving."""
 
-    def __init__(self, emulator: "Emulator", request: Call) -> None:
-        super().__init__(emulator.env)
-        connection = Connection(request, on_decision=self._decide, ended=emulator.env.event())
-        self._call = LiveCall(emulator, connection)
-        arrival = emulator.clock.at(request.time, Turn.ARRIVAL)
-        arrival.callbacks.append(lambda _: emulator.requests.arrive(connection))
+    def __init__(self, requests: Requests, request: Call) -> None:
+        super().__init__(requests.clock.env)
+        self._requests, self._connection = requests, Connection(request, on_decision=self._decide)
+        requests.clock.at(request.time, Turn.ARRIVAL).callbacks.append(self._arrive)
 
-    def _decide(self) -> None:
-        self.succeed(self._call)
+    def _arrive(self, _: simpy.Event) -> None:
+        self._requests.arrive(self._connection)
+
+    def _decide(self, connection: Connection) -> None:
+        connection.on_decision = None  # or only the garbage collector could free the two
+        self.succeed(LiveCall(self._requests, connection))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if kind is not GeneratorExit:  # the run is over, and Python is clearing up
-            self._call.release()
+            self._requests.release(self._connection)
 
 
 class LiveNetwork:
     """What each of a scenario's `processes` is given. docs/guides/scripts.md teaches it."""
 
-    def __init__(self, emulator: "Emulator") -> None:
-        self.env: simpy.Environment = emulator.env
-        self._emulator, self._topology = emulator, emulator.setup.topology
-        self._checker = request_checker(emulator.setup.scenario, self._topology)
+    def __init__(self, model: Model) -> None:
+        self.env: simpy.Environment = model.clock.env
+        self._model, self._topology = model, model.setup.topology
+        self._checker = request_checker(model.setup.scenario, self._topology)
         self._streams: dict[str, np.random.Generator] = {}
         self._failed: Counter[tuple[str, frozenset[int]]] = Counter()
 
@@ -104,19 +129,16 @@ class LiveNetwork:
     ) -> LiveRequest:
         """Ask for a connection. With no holding time, it lasts until it is released."""
         self._require_running("connect")
-        now, index = float(self.env.now), self._topology.index
-        self._checker.check(Request(now, source, target, slots, holding, pin), "connect")
-        ends = index[str(source)], index[str(target)]
+        ends = self._checker.ends_of(source, target, slots, holding, pin, "connect")
         seconds = math.inf if holding is None else float(holding)
-        is_warmup = self._emulator.traffic.is_warming_up
-        return LiveRequest(
-            self._emulator, Call(-1, now, *ends, int(slots), seconds, is_warmup, pin)
-        )
+        now, is_warmup = float(self.env.now), self._model.traffic.is_warming_up
+        request = Call(-1, now, *ends, int(slots), seconds, is_warmup, pin)
+        return LiveRequest(self._model.requests, request)
 
     def rng(self, name: object) -> np.random.Generator:
         """The random stream of this name. It depends on the seed and on nothing else."""
         if (key := str(name)) not in self._streams:
-            self._streams[key] = named_stream(self._emulator.setup.scenario.seed, "script", key)
+            self._streams[key] = named_stream(self._model.setup.scenario.seed, "script", key)
         return self._streams[key]
 
     @cached_property
@@ -124,7 +146,7 @@ class LiveNetwork:
         """The network as algorithms see it. It stays up to date."""
         from emulator.routing.user.view import NetworkView
 
-        router = self._emulator.controller.router
+        router = self._model.signalling.router
         return NetworkView(router.network, router.search, self._topology)
 
     def node(self, name: Name) -> "NodeMap":
@@ -132,7 +154,7 @@ class LiveNetwork:
         from emulator.node_map.reading import read_node
 
         index = self._topology.node(name, "node")
-        return read_node(self._emulator.switches, self._topology.nodes, index)
+        return read_node(self._model.signalling.switches, self._topology.nodes, index)
 
     def measure(self, name: str, value: float) -> None:
         """Add a point, at the present time, to the result's `measures[name]`."""
@@ -140,21 +162,21 @@ class LiveNetwork:
             raise InputError("measure", f"the name should be text, not {name!r:.80}")
         if not isinstance(value, Real | np.bool_) or not math.isfinite(value):
             raise InputError("measure", f"{name!r} needs a finite number, not {value!r:.80}")
-        self._emulator.measures.setdefault(name, []).append((float(self.env.now), float(value)))
+        self._model.measures.setdefault(name, []).append((float(self.env.now), float(value)))
 
     def fail(self, *, link: tuple[Name, Name] | None = None, node: Name | None = None) -> None:
         """Take a link down, or all the links of a node."""
         self._require_running("fail")
         cause = self._cause("fail", link, node)
         self._failed[cause] += 1
-        self._emulator.outages.fail(sorted(cause[1]))
+        self._model.outages.fail(sorted(cause[1]))
 
     def repair(self, *, link: tuple[Name, Name] | None = None, node: Name | None = None) -> None:
         """Take back one `fail` of the same link or node. Other causes may still hold it down."""
         cause = self._cause("repair", link, node)
         if self._failed[cause]:
             self._failed[cause] -= 1
-            self._emulator.outages.repair(cause[1])
+            self._model.outages.repair(cause[1])
 
     def _cause(self, place: str, link: object, node: object) -> tuple[str, frozenset[int]]:
         given = {key: it for key, it in (("link", link), ("node", node)) if it is not None}
@@ -164,5 +186,5 @@ class LiveNetwork:
         return "" if node is None else str(node), links
 
     def _require_running(self, place: str) -> None:
-        if self._emulator.is_over:
+        if self._model.is_over:
             raise InputError(place, "the run has ended; a `duration` keeps it going until then")

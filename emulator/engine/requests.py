@@ -17,6 +17,7 @@ from emulator.metrics.latency import LatencyMeter
 from emulator.metrics.survivability import SurvivabilityMeter
 from emulator.scenario.setup import Setup
 from emulator.traffic.events import LogEvent
+from emulator.traffic.record import Record
 
 _ENDINGS: dict[Ending, EventKind] = {"expired": "end", "released": "hang_up", "dropped": "drop"}
 
@@ -32,7 +33,7 @@ class Requests:
         self.unstated_holding = 0.0  # Σ seconds that counted calls with no holding time lasted
         self._warmup_meter = SurvivabilityMeter()  # which nobody reads
         self._recovery = RECOVERIES[setup.scenario.recovery](setup, clock, signalling)
-        self._clock, self._env, self._signalling = clock, clock.env, signalling
+        self.clock, self._env, self._signalling = clock, clock.env, signalling
         self._names, self._observer = setup.topology.nodes, observer
 
     def arrive(self, connection: Connection) -> None:
@@ -46,10 +47,13 @@ class Requests:
         self.journal.add_request(request)
         simpy.Process(self._env, self._serve(connection))
 
+    def record_of(self, connection: Connection) -> Record:
+        return connection.request.record(self._signalling.switches.network, self._names)
+
     def release(self, connection: Connection) -> None:
         """End a connection now, or as soon as it is accepted."""
         connection.is_released = True
-        connection.wake(self._clock)
+        connection.wake(self.clock)
 
     def cut(self, links: Links) -> None:
         """Tell the connections on these links that they have failed, the oldest first."""
@@ -57,13 +61,13 @@ class Requests:
         for _, connection in sorted(self.active.items()):
             for route in connection.routes:
                 if not failed.isdisjoint(route.links):
-                    connection.wake(self._clock)
+                    connection.wake(self.clock)
 
     def _serve(self, connection: Connection) -> Process:
         request, env = connection.request, self._env
         request.reason = yield from self._recovery.set_up(request)
         if connection.on_decision:
-            connection.on_decision()
+            connection.on_decision(connection)
         if request.reason:
             self._tell("block", request)
             return
@@ -74,7 +78,7 @@ class Requests:
         ending: Ending | None = "released" if connection.is_released else None
         is_lost = False
         while not ending:
-            yield connection.wait(self._clock)
+            yield connection.wait(self.clock)
             ending = connection.ending(env.now)
             if not ending and self._signalling.is_cut(connection.routes[0]):
                 is_lost = not (yield from self._outage(connection, meter))
@@ -85,7 +89,7 @@ class Requests:
         if connection.end == math.inf:
             self.unstated_holding += 0 if request.warmup else env.now - start
         elif ending == "dropped" and env.now < connection.end:
-            yield self._clock.at(connection.end, Turn.END)  # its service is due until then
+            yield self.clock.at(connection.end, Turn.END)  # its service is due until then
         meter.due.change(-request.slots, min(env.now, connection.end))
         if is_lost:
             meter.missed.change(-request.slots, min(env.now, connection.end))
@@ -131,6 +135,7 @@ class Requests:
         self._tell(_ENDINGS[ending], request)
         for route in connection.routes:
             self._signalling.tear_down(route, connection.end)
+        connection.outcome = ending
         if connection.ended:
             connection.ended.succeed(ending)
 

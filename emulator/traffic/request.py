@@ -58,10 +58,7 @@ class RequestChecker:
         return self._topology
 
     def check(self, request: Request, place: str) -> None:
-        holding = 0.0 if request.holding is None else request.holding
-        for name, value in (("time", request.time), ("holding", holding)):
-            if not _is_number(value) or not 0 <= value < 1e300:
-                raise InputError(place, f"{name} must be a finite number from 0 up, not {value!r}")
+        _check_seconds("time", request.time, place)
         if request.time < self._latest:
             raise InputError(
                 place,
@@ -69,24 +66,39 @@ class RequestChecker:
                 "sort the requests by time",
             )
         self._latest = request.time
-        ends = [self._topology.node(end, place) for end in (request.source, request.target)]
-        if ends[0] == ends[1]:
-            raise InputError(place, f"source and target are both {str(request.source)!r}")
-        if not _is_whole(request.slots, 1, self._slots):
-            raise InputError(
-                place,
-                f"slots must be a whole number from 1 to T = {self._slots}, not {request.slots!r}",
-            )
-        if request.pin is not None:
-            self._check_pin(request.pin, ends, request.slots, f"{place}, pin")
+        self.ends_of(
+            request.source, request.target, request.slots, request.holding, request.pin, place
+        )
 
-    def _check_pin(self, pin: Pin, ends: list[int], slots: int, place: str) -> None:
+    def ends_of(
+        self,
+        source: str | int,
+        target: str | int,
+        slots: int,
+        holding: float | None,
+        pin: Pin | None,
+        place: str,
+    ) -> tuple[int, int]:
+        """Check all of a request but its time, and give the indices of its nodes."""
+        if holding is not None:
+            _check_seconds("holding", holding, place)
+        ends = self._topology.node(source, place), self._topology.node(target, place)
+        if ends[0] == ends[1]:
+            raise InputError(place, f"source and target are both {str(source)!r}")
+        if not _is_whole(slots, 1, self._slots):
+            cause = f"slots must be a whole number from 1 to T = {self._slots}, not {slots!r}"
+            raise InputError(place, cause)
+        if pin is not None:
+            self._check_pin(pin, ends, slots, f"{place}, pin")
+        return ends
+
+    def _check_pin(self, pin: Pin, ends: tuple[int, int], slots: int, place: str) -> None:
         if not isinstance(pin, Pin):
             raise InputError(place, f"should be a Pin(path, wavelength), not {pin!r:.80}")
         if self._simplex and pin.reverse is not None:
             raise InputError(place, "a simplex pin has no reverse slots")
         path = self._topology.path(pin.path, place)
-        if [path[0], path[-1]] != ends:
+        if (path[0], path[-1]) != ends:
             raise InputError(place, "the path must run from the request's source to its target")
         is_by_hop = isinstance(pin.wavelength, list | tuple)
         if is_by_hop and not _is_list(pin.wavelength, len(path) - 1):
@@ -113,12 +125,16 @@ class RequestChecker:
         )
 
 
-def _is_number(value: object) -> bool:
-    return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+def _check_seconds(name: str, value: float, place: str) -> None:
+    is_number = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    if not is_number or not 0 <= value < 1e300:
+        raise InputError(place, f"{name} must be a finite number from 0 up, not {value!r}")
 
 
 def _is_whole(value: object, low: int, high: int) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and low <= int(value) <= high
+    if not isinstance(value, int | Integral) or isinstance(value, bool):  # int is the quick test
+        return False
+    return low <= int(value) <= high
 
 
 def _is_list(value: object, length: int) -> bool:
