@@ -1,4 +1,4 @@
-"""Timers for the model's own processes, beyond what `simpy.Timeout` offers.
+"""Events for the model's own processes, beyond what SimPy offers.
 
 A timer goes off at an exact time, where now + delay could round past it. It takes its turn among
 the events of its instant, and it can be called off. This is the one file that touches the queue
@@ -25,6 +25,21 @@ class Turn(IntEnum):
     FAILURE = NORMAL + 1
     RESTORATION = NORMAL + 2
     ARRIVAL = NORMAL + 3
+
+
+class Doorbell(simpy.Event):
+    """An event that happens each time it is rung. A new one for each message would cost more.
+
+    The process that it wakes sets `callbacks` to an empty list, and can then wait for it again.
+    """
+
+    def __init__(self, env: simpy.Environment) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None
+        self._queue, self._numbers = env._queue, env._eid
+
+    def ring(self) -> None:
+        heapq.heappush(self._queue, (self.env._now, NORMAL, next(self._numbers), self))
 
 
 class Clock:

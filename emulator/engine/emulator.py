@@ -106,13 +106,14 @@ class Emulator(Engine):
         duration = self.setup.scenario.duration
         horizon = min(until, duration or math.inf)
         ends_when_idle = duration is None and not self.setup.workload.total
+        has_horizon = horizon < math.inf
         try:
             may_go_on = self._settle(goal)
             for _ in range(events * may_go_on):
                 if ends_when_idle and self.clock.is_idle:
                     self._end()
                     break
-                if peek() >= horizon:
+                if has_horizon and peek() >= horizon:
                     self.clock.skip_to(horizon)
                     if horizon == duration:
                         self._end()

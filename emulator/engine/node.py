@@ -7,6 +7,7 @@ from enum import IntEnum
 import simpy
 
 from emulator.engine.call import Call, Observer
+from emulator.engine.clock import Doorbell
 from emulator.network.equipment import SECONDS_PER_KM
 from emulator.network.granting import Hardware
 from emulator.network.refusals import ARRIVED, Refusal
@@ -52,24 +53,24 @@ class Node:
         self._switching_time = switching_time or 0.0
         self._observer = observer
         self._inbox: deque[Message] = deque()
-        self._doorbell = env.event()
+        self._doorbell = Doorbell(env)
         env.process(self._serve())
 
     def deliver(self, message: Message) -> None:
         if not self._inbox:
-            self._doorbell.succeed()
+            self._doorbell.ring()
         self._inbox.append(message)
 
     def _serve(self) -> Generator[simpy.Event, None, None]:
-        # A plain event and a queue: a simpy.Store would take twice the events for each message.
-        env, inbox = self.env, self._inbox
+        # An event and a queue: a simpy.Store would take twice the events for each message.
+        doorbell, inbox = self._doorbell, self._inbox
         handlers = (self._set_up, self._undo, self._tear_down)
         while True:
-            yield self._doorbell
-            self._doorbell = simpy.Event(env)
+            yield doorbell
+            doorbell.callbacks = []
             kind, call, position, answer = inbox.popleft()
             if inbox:
-                self._doorbell.succeed()
+                doorbell.ring()
             handlers[kind](call, position, answer)
 
     def _set_up(self, call: Call, position: int, answer: simpy.Event | None) -> None:

@@ -12,7 +12,7 @@ class SlotSeconds:
         self._slots, self._since, self._total = 0, 0.0, 0.0
 
     def change(self, slots: int, time: float) -> None:
-        self._total = self.until(time)
+        self._total += self._slots * (time - self._since)
         self._slots += slots
         self._since = time
 
