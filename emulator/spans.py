@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from itertools import groupby
 from typing import Any, Literal, NamedTuple
 
 from rich.cells import cell_len
@@ -55,7 +56,7 @@ def padded(text: str, width: int) -> str:
     return text + " " * (width - cell_len(text))
 
 
-def table(header: Sequence[str], rows: Iterable[Row]) -> list[Line]:
+def table(header: Sequence[str], rows: Iterable[Row], gap: int = 2) -> list[Line]:
     """Columns as wide as their widest cells. A column with nothing in it is left out."""
     body = [[cell if isinstance(cell, Span) else Span(cell) for cell in row] for row in rows]
     used = [column for column in range(len(header)) if any(row[column].text for row in body)]
@@ -68,7 +69,7 @@ def table(header: Sequence[str], rows: Iterable[Row]) -> list[Line]:
     for row in cells:
         line = []
         for cell, width in zip(row, widths, strict=True):
-            line += [cell, Span(" " * (width + 2 - cell_len(cell.text)))]
+            line += [cell, Span(" " * (width + gap - cell_len(cell.text)))]
         lines.append(line[:-1])
     return lines
 
@@ -82,6 +83,11 @@ def runs(numbers: Iterable[int]) -> str:
         else:
             spans.append([number, number])
     return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in spans)
+
+
+def lambdas(by_hop: Iterable[int]) -> str:
+    """A route's wavelength, with each change of it: λ0→λ2."""
+    return "→".join(f"λ{wavelength}" for wavelength, _ in groupby(by_hop))
 
 
 def seconds(time: float) -> str:

@@ -49,7 +49,8 @@ _TEMPLATE = """\
 
 
 async def screenshot() -> str:
-    app = DebuggerApp(Session(resolve(Scenario())), after=AFTER)
+    session = Session(resolve(Scenario()))
+    app = DebuggerApp(session, first_move=session.go_after(AFTER))
     console = Console(width=COLUMNS, file=io.StringIO(), force_terminal=True, record=True)
     async with app.run_test(size=(COLUMNS, ROWS)) as pilot:
         await app.workers.wait_for_complete()

@@ -1,10 +1,12 @@
 """The events at which a run can be made to stop."""
 
+import math
 from collections.abc import Sequence
-from numbers import Integral
+from numbers import Integral, Real
 from typing import NamedTuple
 
-from emulator.debug.replay.entries import NODE_CHANGES, Entry
+from emulator.debug.replay.entries import NODE_CHANGES, Entry, links_of
+from emulator.debug.replay.life import no_such_request
 from emulator.debug.replay.recording import Condition
 from emulator.errors import InputError, unknown
 from emulator.reasons import REASON_NAMES
@@ -17,6 +19,18 @@ class Breakpoint(NamedTuple):
     test: Condition
 
 
+ON_FAILURES = {
+    "failure": Breakpoint("failure", lambda entry: entry.kind == "fail"),
+    "repair": Breakpoint("repair", lambda entry: entry.kind == "repair"),
+    "drop": Breakpoint("drop", lambda entry: entry.kind == "drop"),
+}
+
+
+def on_trouble(setup: Setup) -> list[Breakpoint]:
+    """Where to stop when no breakpoint is set."""
+    return [on_block(), *(ON_FAILURES[name] for name in ("failure", "drop") if setup.can_fail)]
+
+
 def on_block(reason: str | None = None) -> Breakpoint:
     if reason is None:
         return Breakpoint("block", lambda entry: entry.kind == "block")
@@ -24,9 +38,11 @@ def on_block(reason: str | None = None) -> Breakpoint:
     if reason not in codes:
         raise InputError("block", unknown("reason", reason, codes))
     code = codes[reason]
-    return Breakpoint(
-        f"block {reason}", lambda entry: entry.kind == "block" and entry.call.reason == code
-    )
+
+    def test(entry: Entry) -> bool:
+        return entry.kind == "block" and entry.call is not None and entry.call.reason == code
+
+    return Breakpoint(f"block {reason}", test)
 
 
 def on_node(setup: Setup, name: object) -> Breakpoint:
@@ -36,7 +52,7 @@ def on_node(setup: Setup, name: object) -> Breakpoint:
 
 
 def on_link(setup: Setup, names: Sequence[object]) -> Breakpoint:
-    """Whenever either end takes or frees slots on the link, in either direction."""
+    """Whenever either end takes or frees slots on the link, or it fails or is repaired."""
     if not isinstance(names, list | tuple) or len(names) != 2:
         raise InputError("link", "a link is given as the names of its two ends")
     topology = setup.topology
@@ -44,11 +60,9 @@ def on_link(setup: Setup, names: Sequence[object]) -> Breakpoint:
     link = topology.fibres[a, b] // 2
 
     def test(entry: Entry) -> bool:
-        return (
-            entry.node in (a, b)
-            and entry.kind in NODE_CHANGES
-            and any(fibre // 2 == link for fibre in entry.fibres())
-        )
+        if entry.node in (a, b):
+            return entry.kind in NODE_CHANGES and link in links_of(entry.plan)
+        return link in entry.links
 
     return Breakpoint(f"link {joined([topology.nodes[a], topology.nodes[b]])}", test)
 
@@ -56,7 +70,7 @@ def on_link(setup: Setup, names: Sequence[object]) -> Breakpoint:
 def on_request(setup: Setup, number: object) -> Breakpoint:
     """At every event of one request, from its arrival to the end of its teardown."""
     wanted = request_id(setup, number, "request")
-    return Breakpoint(f"request {wanted}", lambda entry: entry.call.number == wanted)
+    return Breakpoint(f"request {wanted}", lambda entry: entry.number == wanted)
 
 
 def any_of(breakpoints: Sequence[Breakpoint]) -> Condition:
@@ -71,16 +85,30 @@ def whole(value: object, place: str) -> int:
 
 
 def request_id(setup: Setup, value: object, place: str) -> int:
+    """Only running a script can tell how many requests it makes."""
     number, total = whole(value, place), setup.workload.total
-    if not 0 <= number < total:
-        ids = f"ids run from 0 to {total - 1}, warm-up included" if total else "the run has none"
-        raise InputError(place, f"there is no request {number}; {ids}")
+    if setup.processes and number < 0:
+        raise InputError(place, f"there is no request {number}; ids run from 0")
+    if not setup.processes and not 0 <= number < total:
+        raise no_such_request(number, total, place)
     return number
 
 
 def request_count(setup: Setup, value: object, place: str) -> int:
     count, total = whole(value, place), setup.workload.total
-    if not 0 <= count <= total:
-        cause = f"should be from 0 to {total}, the run's requests with its warm-up, not {count}"
-        raise InputError(place, cause)
+    if setup.processes and count < 0:
+        raise InputError(place, f"should be from 0 up, not {count}")
+    if not setup.processes and not 0 <= count <= total:
+        raise too_many_requests(count, total, place)
     return count
+
+
+def too_many_requests(count: int, total: int, place: str) -> InputError:
+    cause = f"should be from 0 to {total}, the run's requests with its warm-up, not {count}"
+    return InputError(place, cause)
+
+
+def moment(value: object, place: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(place, f"should be a number of seconds from 0 up, not {value!r}")
+    return float(value)

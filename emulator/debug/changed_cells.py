@@ -19,9 +19,8 @@ def cells_touched(replica: Replica, node: int, entries: Iterable[Entry]) -> set[
                     tail, head = replica.ends(fibre)
                     side: Side = "in" if replica.head[fibre] == node else "out"
                     neighbour = tail if side == "in" else head
-                    cells.update(
-                        Cell(side, neighbour, hop[WAVELENGTH], slot) for slot in hop[FIRST_STREAM:]
-                    )
+                    slots = _arriving(replica, hop) if side == "in" else hop[FIRST_STREAM:]
+                    cells.update(Cell(side, neighbour, hop[WAVELENGTH], slot) for slot in slots)
     return cells
 
 
@@ -34,5 +33,10 @@ def leading_cell(replica: Replica, node: int, entries: Iterable[Entry]) -> Cell 
     hop = hops[min(position, len(hops) - 1)]
     tail, head = replica.ends(hop[FIBRE])
     if position == len(hops):
-        return Cell("in", tail, hop[WAVELENGTH], hop[FIRST_STREAM])
+        return Cell("in", tail, hop[WAVELENGTH], _arriving(replica, hop)[0])
     return Cell("out", head, hop[WAVELENGTH], hop[FIRST_STREAM])
+
+
+def _arriving(replica: Replica, hop: list[int]) -> list[int]:
+    shift = replica.switches.shift.item(hop[FIBRE])
+    return [(slot + shift) % replica.network.slots for slot in hop[FIRST_STREAM:]]

@@ -1,24 +1,40 @@
 """One connection from end to end: the slots and the delay at each node, in both directions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from emulator.debug.replay.entries import Entry
+from emulator.debug.replay.entries import Standing, links_of, wavelengths_of
 from emulator.debug.replay.replica import Replica
-from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH
-from emulator.spans import Line, Printable, Row, Span, joined, prose, runs, table
+from emulator.network.plan import FIBRE, FIRST_STREAM, WAVELENGTH, Plan
+from emulator.spans import Line, Printable, Row, Span, joined, lambdas, prose, runs, table
 from emulator.text import counted
 
-State = Literal["future", "setting_up", "established", "tearing_down", "ended", "blocked"]
+State = Literal[
+    "future",
+    "setting_up",
+    "established",
+    "standby",
+    "interrupted",
+    "restoring",
+    "tearing_down",
+    "ended",
+    "dropped",
+    "blocked",
+]
 
 _STATES_IN_WORDS = {
     "future": "It has not arrived yet. This is what it will get.",
     "setting_up": "It is being set up.",
     "established": "It is established.",
+    "standby": "It holds its slots, and stands by.",
+    "interrupted": "It is cut, and carries nothing.",
+    "restoring": "It was cut, and this route is being set up to restore it.",
     "tearing_down": "It is being torn down.",
     "ended": "It has ended. This is what it had.",
+    "dropped": "It was cut and dropped. This is what it had.",
     "blocked": "It was blocked.",
 }
+_CHANGING = ("setting_up", "interrupted", "restoring", "tearing_down")
 
 
 @dataclass(frozen=True)
@@ -26,10 +42,13 @@ class Hop:
     """One direction's way through one node. Position k in each list is the same stream."""
 
     node: str
-    in_slots: list[int]  # empty where it is added
+    in_slots: list[int]  # as they arrive; empty where it is added
     delays: list[int]  # empty at both ends
     out_slots: list[int]  # empty where it is dropped
     held: bool  # whether the node is set for it now
+    shift: int = 0  # how many slots later they arrive than they were sent
+    in_wavelength: int | None = None
+    out_wavelength: int | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,51 +62,76 @@ class Connection(Printable):
     path: list[str]
     forward: list[Hop]
     reverse: list[Hop]
+    wavelengths: list[int] | None = None  # by hop, if it is converted
+    down: list[list[str]] = field(default_factory=list)  # the links of its path that now are
+    backup: "Connection | None" = None
 
     def _lines(self, width: int) -> list[Line]:
         return connection_lines(self, width)
 
 
-def read_connection(replica: Replica, entry: Entry) -> Connection:
-    """`entry` is the request's latest event if it is in the network, and else its decision."""
-    call, names = entry.call, replica.setup.topology.nodes
-    plan = None if entry.kind == "block" else entry.plan
+def read_connection(replica: Replica, standing: Standing) -> Connection:
+    state = _state(replica, standing)
+    plan = standing.restoration if state == "restoring" else standing.route
+    connection = _on_route(replica, standing, plan, state)
+    if standing.backup is None:
+        return connection
+    backup = _on_route(replica, standing, standing.backup, state)
+    if state in ("established", "interrupted"):
+        backup = replace(backup, state="interrupted" if backup.down else "standby")
+    return replace(connection, backup=backup)
+
+
+def _state(replica: Replica, standing: Standing) -> State:
+    number = standing.request.number
+    if number >= replica.totals.arrived:
+        return "future"
+    if standing.restoration is not None:
+        return "restoring"
+    is_leaving = standing.phase in ("ended", "dropped") and number in replica.totals.present
+    return "tearing_down" if is_leaving else standing.phase
+
+
+def _on_route(replica: Replica, standing: Standing, plan: Plan | None, state: State) -> Connection:
+    call, names = standing.request, replica.setup.topology.nodes
     ways = [] if plan is None else [_hops(replica, call.number + 1, way) for way in plan.tolist()]
     forward, reverse = ways + [[]] * (2 - len(ways))
+    wavelengths = wavelengths_of(plan)
     return Connection(
         id=call.number,
         source=names[call.source],
         target=names[call.target],
         slots=call.slots,
-        state=_state(replica, entry),
-        wavelength=None if plan is None else int(plan[FORWARD, 0, WAVELENGTH]),
+        state=state,
+        wavelength=next(iter(wavelengths), None),
         path=[hop.node for hop in forward],
         forward=forward,
         reverse=reverse,
+        wavelengths=wavelengths if len(set(wavelengths)) > 1 else None,
+        down=replica.link_names(replica.totals.down.intersection(links_of(plan))),
     )
 
 
-def _state(replica: Replica, entry: Entry) -> State:
-    if entry.call.number >= replica.totals.arrived:
-        return "future"
-    if entry.call.number not in replica.totals.latest:
-        return "blocked" if entry.kind == "block" else "ended"
-    if entry.kind in ("end", "release"):
-        return "tearing_down"
-    return "established" if entry.kind == "accept" else "setting_up"
-
-
 def _hops(replica: Replica, tag: int, way: list[list[int]]) -> list[Hop]:
-    switches, frame = replica.switches, replica.network.slots
-    slots = [[], *(hop[FIRST_STREAM:] for hop in way), []]
-    hops = []
-    for position, node in enumerate(replica.path(hop[FIBRE] for hop in way)):
-        holders = switches.receiver if position else switches.sender
-        hop = way[max(position - 1, 0)]
-        held = bool(holders[hop[WAVELENGTH], hop[FIBRE], hop[FIRST_STREAM]] == tag)
-        entering, leaving = slots[position : position + 2]
-        delays = [(out - into) % frame for into, out in zip(entering, leaving, strict=False)]
-        hops.append(Hop(node, entering, delays, leaving, held))
+    switches, frame, hops = replica.switches, replica.network.slots, []
+    nodes = replica.path(hop[FIBRE] for hop in way)
+    for node, before, after in zip(nodes, [[], *way], [*way, []], strict=True):
+        holders, hop = (switches.receiver, before) if before else (switches.sender, after)
+        shift = switches.shift.item(before[FIBRE]) if before else 0
+        entering = [(slot + shift) % frame for slot in before[FIRST_STREAM:]]
+        leaving = after[FIRST_STREAM:]
+        hops.append(
+            Hop(
+                node=node,
+                in_slots=entering,
+                delays=[(out - into) % frame for into, out in zip(entering, leaving, strict=False)],
+                out_slots=leaving,
+                held=holders.item(hop[WAVELENGTH], hop[FIBRE], hop[FIRST_STREAM]) == tag,
+                shift=shift,
+                in_wavelength=before[WAVELENGTH] if before else None,
+                out_wavelength=after[WAVELENGTH] if after else None,
+            )
+        )
     return hops
 
 
@@ -96,37 +140,48 @@ def connection_lines(connection: Connection, width: int) -> list[Line]:
         f"Connection #{connection.id}: {connection.source} → {connection.target}, "
         f"{counted(connection.slots, 'slot')}"
     )
-    if connection.path:
-        title += f", on λ{connection.wavelength} by {joined(connection.path)}"
-    state = _STATES_IN_WORDS[connection.state]
-    if not connection.path and connection.state != "blocked":
-        state = "It will be blocked." if connection.state == "future" else "It has no route."
+    lines = _route_lines(title, connection, width)
+    if connection.backup:
+        lines += [[], *_route_lines("Backup", connection.backup, width)]
+    return lines
+
+
+def _route_lines(title: str, route: Connection, width: int) -> list[Line]:
+    if route.wavelength is not None:
+        title += f", on {lambdas(route.wavelengths or [route.wavelength])} by {joined(route.path)}"
+    state = _STATES_IN_WORDS[route.state]
+    if not route.path and route.state != "blocked":
+        state = "It will be blocked." if route.state == "future" else "It has no route."
     lines = prose(title, width, "title") + prose(state, width)
-    is_changing = connection.state in ("setting_up", "tearing_down")
-    for name, hops in (("Forward", connection.forward), ("Reverse", connection.reverse)):
+    if route.down:
+        lines += prose(f"Down now: {', '.join(map(joined, route.down))}.", width, "bad")
+    for name, hops in (("Forward", route.forward), ("Reverse", route.reverse)):
         if hops:
-            rows = [row for hop in hops for row in _rows(hop, is_changing)]
-            header = ["node", "in", "delay", "out", ""]
+            rows = [row for hop in hops for row in _rows(hop, route.state in _CHANGING)]
+            header = ["node", "fibre", "in", "delay", "out", "converts", ""]
             lines += [[], [Span(name, "title")], *table(header, rows)]
     return lines
 
 
 def _rows(hop: Hop, is_changing: bool) -> list[Row]:
     """A row for each length of delay that the streams pass."""
-    note = Span("not set" if is_changing and not hop.held else "", "bad")
+    slots: list[Row] = []
     if not hop.in_slots:
-        return [[hop.node, Span("(add)", "good"), "", runs(hop.out_slots), note]]
-    if not hop.out_slots:
-        return [[hop.node, runs(hop.in_slots), "", Span("(drop)", "good"), note]]
-    rows: list[Row] = []
+        slots.append([Span("(add)", "good"), "", runs(hop.out_slots)])
+    elif not hop.out_slots:
+        slots.append([runs(hop.in_slots), "", Span("(drop)", "good")])
     for delay in sorted(set(hop.delays)):
         streams = [k for k, length in enumerate(hop.delays) if length == delay]
         streams.sort(key=hop.in_slots.__getitem__)
-        rows.append([
-            "" if rows else hop.node,
+        slots.append([
             runs(hop.in_slots[k] for k in streams),
             Span(f"→ +{delay} →", "title") if delay else Span("→  0 →", "quiet"),
             runs(hop.out_slots[k] for k in streams),
-            "" if rows else note,
         ])  # fmt: skip
-    return rows
+    converts = bool(hop.delays) and hop.in_wavelength != hop.out_wavelength
+    before: Row = [hop.node, Span(f"+{hop.shift} →" * bool(hop.shift), "quiet")]
+    after: Row = [
+        Span(f"λ{hop.in_wavelength} → λ{hop.out_wavelength}" * converts, "title"),
+        Span("not set" * (is_changing and not hop.held), "bad"),
+    ]
+    return [before + slots[0] + after, *(["", "", *row, "", ""] for row in slots[1:])]

@@ -8,7 +8,8 @@ from emulator.debug import breakpoints
 from emulator.debug.connection import Connection
 from emulator.debug.event import Event
 from emulator.debug.explain.explanation import Explanation
-from emulator.debug.session import Found, Session, Task, finish
+from emulator.debug.session import Session
+from emulator.debug.task import Found, Task, finish
 from emulator.errors import InputError, SlotwaveError
 from emulator.node_map.reading import NodeMap
 from emulator.scenario.opening import open_scenario
@@ -63,10 +64,14 @@ class Debugger:
         node: str | int | None = None,
         link: Sequence[str | int] | None = None,
         request: int | None = None,
+        failure: bool = False,
+        repair: bool = False,
+        drop: bool = False,
         backwards: bool = False,
     ) -> Event | None:
         """Run to the nearest event that meets any of these. `block` is True or a reason."""
-        stops = []
+        wanted = {"failure": failure, "repair": repair, "drop": drop}
+        stops = [stop for name, stop in breakpoints.ON_FAILURES.items() if wanted[name]]
         if block:
             stops.append(breakpoints.on_block(None if block is True else block))
         if node is not None:
@@ -93,7 +98,10 @@ class Debugger:
         return self._do(lambda session: session.follow(number))
 
     def why(self, request: int | None = None) -> Explanation:
-        """Explain any request, past or future, in the state in which it is decided."""
+        """Explain any request, past or future, in the state in which it is decided.
+
+        If it is cut, that is explained too, with what then became of it.
+        """
         number = self._subject(request)
         return self._do(lambda session: session.explain(number))
 
@@ -101,9 +109,7 @@ class Debugger:
         return f"<Debugger: {self.event or 'at the start'}>"
 
     def _subject(self, request: int | None) -> int:
-        if request is not None:
-            return request
-        return event.request if (event := self.event) else 0
+        return (self._sound_session().latest_request or 0) if request is None else request
 
     def _move(self, begin: Callable[[Session], Task[bool]]) -> Event | None:
         return self.event if self._do(begin) else None

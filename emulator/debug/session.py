@@ -1,56 +1,29 @@
 """A position in a run, the ways to move it, and what can be seen from it."""
 
-import math
 from collections.abc import Callable, Generator
-from numbers import Real
-from typing import NamedTuple, TypeVar
 
-from emulator.debug.breakpoints import request_count, request_id
+from emulator.debug.breakpoints import moment, request_count, request_id
 from emulator.debug.connection import Connection, read_connection
 from emulator.debug.event import Event, describe_event
 from emulator.debug.explain.explainer import Explainer
 from emulator.debug.explain.explanation import Explanation
-from emulator.debug.replay.checkpoint import RandomState
 from emulator.debug.replay.entries import DECISIONS, Entry, Totals
-from emulator.debug.replay.recording import Condition, Origin, Recording
+from emulator.debug.replay.life import to_decision, to_ending
+from emulator.debug.replay.origin import Origin
+from emulator.debug.replay.recording import Condition, Recording
 from emulator.debug.replay.replica import Replica
-from emulator.errors import InputError
+from emulator.debug.task import Found, ShareDone, Task, share_of, share_of_run, with_progress
 from emulator.scenario.setup import Setup
 
 RECENT = 100  # events before the position that are always at hand
 _NEAR_FUTURE = 1000  # requests
 
-Found = TypeVar("Found")
-
-
-class Progress(NamedTuple):
-    requests: int  # how many the emulator has decided
-    share: float  # of the way to the goal, or through the run if the goal's place is unknown
-
-
-Task = Generator[Progress, None, Found]
-"""Work that may be long. It does nothing until it is iterated, and can be dropped at any yield.
-
-A move forward that is dropped stays as far as it got. Any other task leaves the position alone.
-"""
-
-ShareDone = Callable[[Recording], float]
-
-
-def finish(task: Task[Found]) -> Found:
-    try:
-        while True:
-            next(task)
-    except StopIteration as stop:
-        found: Found = stop.value
-        return found
-
 
 class Session:
-    def __init__(self, setup: Setup, random_state: RandomState | None = None) -> None:
+    def __init__(self, setup: Setup, origin: Origin | None = None) -> None:
         self.setup = setup
         self.position = 0  # how many events have happened
-        self._origin = Origin(setup, random_state or RandomState(), {})
+        self._origin = origin or Origin(setup)
         self.recording = Recording(self._origin)
         self._spare: Recording | None = None  # for questions about requests far from the position
         self._replica = Replica(setup)
@@ -58,7 +31,7 @@ class Session:
 
     def afresh(self) -> "Session":
         """A session at the start of the same run."""
-        return Session(self.setup, self._origin.random_state)
+        return Session(self.setup, self._origin)
 
     @property
     def now(self) -> Replica:
@@ -72,6 +45,12 @@ class Session:
         first = self.position - len(entries) + 1
         return [describe_event(n, entry, self._replica) for n, entry in enumerate(entries, first)]
 
+    @property
+    def latest_request(self) -> int | None:
+        """That of the latest event that has one."""
+        entries = self.recording.between(self.position - RECENT, self.position)
+        return next((entry.number for entry in reversed(entries) if entry.call), None)
+
     def last_step(self, by_request: bool) -> list[Entry]:
         """The events of the step that leads here, whichever way the position was reached."""
         entries = self.recording.between(self.position - RECENT, self.position)
@@ -81,7 +60,7 @@ class Session:
             earlier = range(self.position - 2, self.recording.start - 1, -1)
             previous = next((at for at in earlier if self.recording[at].kind in DECISIONS), -1)
             return self.recording.between(previous + 1, self.position)
-        return [entry for entry in entries if entry.call is entries[-1].call]
+        return [entry for entry in entries if entry.number == entries[-1].number]
 
     def go_to_event(self, position: int) -> Task[bool]:
         """Stop after this many events. False if the run has fewer."""
@@ -90,11 +69,10 @@ class Session:
             recording = Recording(self._origin)
         position = max(position, 0)
         search = recording.find(min(recording.stop, self.position), position - 1)
-        whole_run = _share_of(self.setup.workload.total)
         found = yield from self._travel(
             recording,
             search,
-            lambda recording: max(recording.stop / max(position, 1), whole_run(recording)),
+            lambda recording: max(recording.stop / max(position, 1), share_of_run(recording)),
         )
         self.recording, self.position = recording, min(position, recording.stop)
         return found is not None
@@ -103,37 +81,34 @@ class Session:
         """Stop where this request is accepted or blocked."""
         wanted = request_id(self.setup, number, place)
         return self._go_to_first(
-            lambda totals: totals.arrived <= wanted, _decides(wanted), _share_of(wanted + 1)
+            lambda totals: totals.arrived <= wanted, _decides(wanted), share_of(wanted + 1)
         )
 
     def go_after(self, requests: object, place: str = "after") -> Task[bool]:
-        """Stop as soon as the first so many requests have all been decided."""
+        """Stop once the first so many requests are all decided. False if they never are."""
         count = request_count(self.setup, requests, place)
         if count == 0:
             return (yield from self.go_to_event(0))
         yield from self.go_to_request(count - 1)
         while stragglers := [number for number in self.now.totals.undecided() if number < count]:
-            yield from self.run_until(_decides(stragglers[0]))
-        return True
+            if not (yield from self.run_until(_decides(stragglers[0]))):
+                return False
+        return self.now.totals.arrived >= count
 
     def go_to_time(self, time: object, place: str = "time") -> Task[bool]:
         """Stop after the last event that is not later. False if the run is over by then."""
-        if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
-            raise InputError(place, f"should be a number of seconds from 0 up, not {time!r}")
-        goal = float(time)
+        goal = moment(time, place)
         return self._go_to_first(
             lambda totals: totals.time <= goal,
             lambda entry: entry.time > goal,
-            lambda recording: recording.emulator.env.now / (goal or 1),
+            lambda recording: recording.emulator.now / (goal or 1),
             including=False,
         )
 
     def run_until(self, test: Condition) -> Task[bool]:
         """Stop at the next event that passes the test, or with False at the end of the run."""
         search = self.recording.find(self.position, test)
-        found = yield from self._travel(
-            self.recording, search, _share_of(self.setup.workload.total)
-        )
+        found = yield from self._travel(self.recording, search, share_of_run)
         self.position = self.recording.stop if found is None else found + 1
         return found is not None
 
@@ -166,19 +141,21 @@ class Session:
     def explain(self, number: object, place: str = "request") -> Task[Explanation]:
         wanted = request_id(self.setup, number, place)
         recording, start, keep = self._recording_with(wanted)
-        search = self._explainer.explain(recording, start, wanted, keep)
-        return _with_progress(recording, search, _share_of(wanted + 1))
+        search = self._explainer.explain(recording, start, wanted, keep, self.position)
+        return with_progress(recording, search, share_of(wanted + 1))
 
     def follow(self, number: object, place: str = "request") -> Task[Connection]:
         wanted = request_id(self.setup, number, place)
-        entry = self.now.totals.latest.get(wanted)
-        if entry is None:
+        standing = self.now.totals.present.get(wanted)
+        if standing is None:
             recording, start, keep = self._recording_with(wanted)
-            search = recording.find(start, _decides(wanted), keep)
-            index = yield from _with_progress(recording, search, _share_of(wanted + 1))
-            assert index is not None, "every request is decided"
-            entry = recording[index]
-        return read_connection(self.now, entry)
+            share_done = share_of(wanted + 1)
+            search = to_decision(recording, start, wanted, keep)
+            standing, decision = yield from with_progress(recording, search, share_done)
+            if decision < self.position:
+                onward = to_ending(recording, standing, decision, keep, self.position)
+                yield from with_progress(recording, onward, share_done)
+        return read_connection(self.now, standing)
 
     def _recording_with(self, number: int) -> tuple[Recording, int, int | None]:
         """A recording that has or will get a request's arrival, where to start, what to keep."""
@@ -224,29 +201,14 @@ class Session:
                 self.position = recording.stop
             return share_done(recording)
 
-        return _with_progress(recording, search, keep_up)
-
-
-def _with_progress(
-    recording: Recording, search: Generator[int, None, Found], share_done: ShareDone
-) -> Task[Found]:
-    while True:
-        try:
-            next(search)
-        except StopIteration as stop:
-            found: Found = stop.value
-            return found
-        yield Progress(recording.emulator.settled, min(1.0, share_done(recording)))
-
-
-def _share_of(requests: int) -> ShareDone:
-    return lambda recording: recording.emulator.settled / max(requests, 1)
+        return with_progress(recording, search, keep_up)
 
 
 def _decides(number: int) -> Condition:
-    return lambda entry: entry.call.number == number and entry.kind in DECISIONS
+    return lambda entry: entry.number == number and entry.kind in DECISIONS
 
 
 def _last_checkpoint(recording: Recording, is_earlier: Callable[[Totals], bool]) -> int | None:
     totals_by_age = (checkpoint.totals for checkpoint in reversed(recording.checkpoints))
-    return next((totals.events for totals in totals_by_age if is_earlier(totals)), None)
+    checked = (totals for totals in totals_by_age if totals.events <= recording.stop)
+    return next((totals.events for totals in checked if is_earlier(totals)), None)

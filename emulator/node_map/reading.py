@@ -1,16 +1,21 @@
 """Reads a node's map from the hardware's tables."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from emulator.network.equipment import UNLIMITED
 from emulator.network.switches import DROP, Switches
+from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER, Units
 from emulator.node_map.html import node_html
-from emulator.node_map.state import Grid, NodeState, Port, SwitchSetting
+from emulator.node_map.state import Grid, NodeState, Port, SwitchSetting, UnitUse
 from emulator.node_map.text import node_lines
 from emulator.spans import Line, Printable
+
+Backups = Container[tuple[int, int]]
+"""The links that backups take, each after its request's id."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,16 +29,24 @@ class NodeMap(NodeState, Printable):
         return node_html(self)
 
 
-def read_node(switches: Switches, names: Sequence[str], node: int) -> NodeMap:
+def read_node(
+    switches: Switches, names: Sequence[str], node: int, backups: Backups = ()
+) -> NodeMap:
     network = switches.network
     heads = [names[head] for head in network.head.tolist()]
     ports, settings = [], []
     for port in range(network.first_port[node], network.first_port[node + 1]):
         leaving = int(network.fibre_out[port])
-        lit = switches.lit[leaving]
-        incoming, outgoing = switches.receiver[:lit, leaving ^ 1], switches.sender[:lit, leaving]
-        ports.append(Port(heads[leaving], _grid(incoming), _grid(outgoing)))
-        settings += _adds(switches, heads, leaving) + _switched(switches, heads, leaving ^ 1)
+        lit, shift = switches.lit[leaving], switches.shift.item(leaving)
+        incoming = np.roll(switches.receiver[:lit, leaving ^ 1], shift, axis=1)
+        grids = _grid(incoming), _grid(switches.sender[:lit, leaving])
+        ports.append(Port(heads[leaving], *grids, switches.down.item(leaving), shift))
+        settings += [
+            replace(setting, backup=True)
+            if (setting.connection, leaving >> 1) in backups
+            else setting
+            for setting in _adds(switches, heads, leaving) + _switched(switches, heads, leaving ^ 1)
+        ]
     settings.sort(key=lambda setting: (setting.wavelength, setting.connection))
     return NodeMap(
         name=names[node],
@@ -43,7 +56,19 @@ def read_node(switches: Switches, names: Sequence[str], node: int) -> NodeMap:
         shared_banks=switches.banks or None,
         ports=ports,
         settings=settings,
+        units=_units(switches.units, node) if switches.units else {},
     )
+
+
+def _units(units: Units, node: int) -> dict[str, UnitUse]:
+    kinds = {"transmitters": TRANSMITTER, "receivers": RECEIVER, "converters": CONVERTER}
+    found = {}
+    for name, kind in kinds.items():
+        installed = units.installed.item(kind, node)
+        if installed > 0 if kind == CONVERTER else installed < UNLIMITED:
+            limit = installed if installed < UNLIMITED else None
+            found[name] = UnitUse(limit, units.in_use[kind, node].tolist())
+    return found
 
 
 def _grid(tags: NDArray[np.int32]) -> Grid:
@@ -67,24 +92,26 @@ def _adds(switches: Switches, heads: list[str], fibre: int) -> list[SwitchSettin
 
 
 def _switched(switches: Switches, heads: list[str], fibre: int) -> list[SwitchSetting]:
-    frame = switches.network.slots
-    held = switches.receiver[:, fibre] != 0
+    frame, held = switches.network.slots, switches.receiver[:, fibre] != 0
+    wavelengths, sent = np.nonzero(held)
+    retunes = switches.units.retune[:, fibre][held] if switches.units else np.zeros_like(sent)
     tables = (switches.receiver, switches.exit, switches.delay, switches.line)
-    columns = [*np.nonzero(held), *(table[:, fibre][held] for table in tables)]
-    groups: dict[tuple[int, int, int, int, int], list[int]] = {}
-    for wavelength, slot, tag, exit, delay, line in np.column_stack(columns).tolist():
-        key = (tag, wavelength, exit, delay, line if switches.banks else 0)
-        groups.setdefault(key, []).append(slot)
+    columns = [(sent + switches.shift[fibre]) % frame, wavelengths, retunes]
+    columns += [table[:, fibre][held] for table in tables]
+    groups: dict[tuple[int, ...], list[int]] = {}
+    for slot, *key, line in np.column_stack(columns).tolist():
+        groups.setdefault((*key, line if switches.banks else 0), []).append(slot)
     return [
         SwitchSetting(
             connection=tag - 1,
             wavelength=wavelength,
             from_node=heads[fibre ^ 1],
-            in_slots=slots,
+            in_slots=sorted(slots),
             delay=delay,
             bank=line if switches.banks and delay else None,
             to_node=None if exit == DROP else heads[exit - 1],
-            out_slots=[] if exit == DROP else [(slot + delay) % frame for slot in slots],
+            out_slots=[] if exit == DROP else [(slot + delay) % frame for slot in sorted(slots)],
+            converted_to=wavelength + retune if retune else None,
         )
-        for (tag, wavelength, exit, delay, line), slots in groups.items()
+        for (wavelength, retune, tag, exit, delay, line), slots in groups.items()
     ]

@@ -1,6 +1,6 @@
 """One node's slots, switch settings and delay lines, as plain values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 Grid = list[list[int | None]]
@@ -19,8 +19,10 @@ class Cell(NamedTuple):
 @dataclass(frozen=True)
 class Port:
     neighbour: str
-    incoming: Grid
+    incoming: Grid  # by the slot in which light arrives
     outgoing: Grid
+    down: bool = False
+    shift: int = 0  # how many slots later light arrives than it was sent
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,20 @@ class SwitchSetting:
     bank: int | None  # which of the shared lines of that length they pass
     to_node: str | None  # None if they are dropped here
     out_slots: list[int]
+    converted_to: int | None = None  # the wavelength that they leave on, if it is another
+    backup: bool = False  # whether this is its connection's route that stands by
+
+    @property
+    def out_wavelength(self) -> int:
+        return self.wavelength if self.converted_to is None else self.converted_to
+
+
+@dataclass(frozen=True)
+class UnitUse:
+    """A node's transmitters, receivers or converters."""
+
+    installed: int | None  # None if they are unlimited
+    in_use: list[int]  # by slot
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,3 +62,4 @@ class NodeState:
     shared_banks: int | None
     ports: list[Port]
     settings: list[SwitchSetting]
+    units: dict[str, UnitUse] = field(default_factory=dict)  # converters, and limited transceivers

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from rich.cells import cell_len
 
 from emulator.node_map.state import Cell, Grid, NodeState, Side, SwitchSetting
-from emulator.spans import Line, Row, Span, padded, prose, runs, table
+from emulator.spans import Line, Role, Row, Span, lambdas, padded, prose, runs, table
 from emulator.text import counted, printable
 
-FREE, FREED, UNLIT = "·", "×", "-"
+FREE, FREED, UNLIT, DOWN = "·", "×", "-", "/"
 _MARKS = string.digits + string.ascii_uppercase + string.ascii_lowercase
 _SPARE_MARKS = "".join(chr(code) for code in range(0xC0, 0x180) if chr(code).isalpha())
 _NO_MARK_LEFT = "#"
@@ -25,15 +25,12 @@ def marks_for(node: NodeState) -> Marks:
     marks: Marks = {}
     taken: dict[int, set[str]] = {}
     for setting in node.settings:
-        key, used = (
-            (setting.wavelength, setting.connection),
-            taken.setdefault(setting.wavelength, set()),
-        )
-        if key not in marks:
-            first = setting.connection % len(_MARKS)
-            choices = _MARKS[first:] + _MARKS[:first] + _SPARE_MARKS
-            marks[key] = next((mark for mark in choices if mark not in used), _NO_MARK_LEFT)
-            used.add(marks[key])
+        for wavelength in (setting.wavelength, setting.out_wavelength):
+            if (key := (wavelength, setting.connection)) not in marks:
+                used, first = taken.setdefault(wavelength, set()), setting.connection % len(_MARKS)
+                choices = _MARKS[first:] + _MARKS[:first] + _SPARE_MARKS
+                marks[key] = next((mark for mark in choices if mark not in used), _NO_MARK_LEFT)
+                used.add(marks[key])
     return marks
 
 
@@ -44,10 +41,18 @@ class FibreGrid(NamedTuple):
     neighbour: str
     holders: Grid
     slots: int
+    down: bool
+    shift: int
 
     @property
     def title(self) -> str:
-        return printable(f"{'in from' if self.side == 'in' else 'out to'} {self.neighbour}")
+        way = "in from" if self.side == "in" else "out to"
+        note = " DOWN" if self.down else f" +{self.shift}" * bool(self.shift)
+        return printable(f"{way} {self.neighbour}{note}")
+
+    @property
+    def title_role(self) -> Role:
+        return "bad" if self.down else "title"
 
     @property
     def pitch(self) -> int:
@@ -75,7 +80,7 @@ class FibreGrid(NamedTuple):
         line, gap = [], " " * (self.pitch - 1)
         for slot in slots:
             holder = self.holders[wavelength][slot]
-            mark = FREE if holder is None else marks[wavelength, holder]
+            mark = (DOWN if self.down else FREE) if holder is None else marks[wavelength, holder]
             if (self.side, self.neighbour, wavelength, slot) in changed:
                 line.append(Span((FREED if holder is None else mark) + gap, "changed", holder))
             else:
@@ -88,8 +93,8 @@ def grids_of(node: NodeState) -> list[FibreGrid]:
         grid
         for port in node.ports
         for grid in (
-            FibreGrid("in", port.neighbour, port.incoming, node.slots),
-            FibreGrid("out", port.neighbour, port.outgoing, node.slots),
+            FibreGrid("in", port.neighbour, port.incoming, node.slots, port.down, port.shift),
+            FibreGrid("out", port.neighbour, port.outgoing, node.slots, port.down, 0),
         )
     ]
 
@@ -118,6 +123,7 @@ def hardware_lines(node: NodeState, width: int, changed: Collection[Cell] = ()) 
         [],
         [Span("Delay lines", "title")],
         *_delay_lines(node, width),
+        *_units(node),
     ]
 
 
@@ -133,29 +139,30 @@ def switch_lines(
         name = f"{marks[setting.wavelength, setting.connection]} #{setting.connection}"
         delay = f"+{setting.delay}" if setting.delay else ""
         rows.append([
-            f"λ{setting.wavelength}",
+            lambdas([setting.wavelength, setting.out_wavelength]),
             Span(name, "changed" if is_new else "mark", setting.connection),
             Span("(add)", "good") if setting.from_node is None else setting.from_node,
             runs(setting.in_slots),
             Span(delay + ("" if setting.bank is None else f" bank {setting.bank}"), "title"),
             Span("(drop)", "good") if setting.to_node is None else setting.to_node,
             runs(setting.out_slots),
+            Span("backup" * setting.backup, "quiet"),
         ])  # fmt: skip
-    return table(["", "request", "from", "slots", "delay", "to", "slots"], rows)
+    return table(["", "request", "from", "slots", "delay", "to", "slots", ""], rows)
 
 
 def cells_of(setting: SwitchSetting) -> Iterator[Cell]:
     for slot in setting.in_slots:
         yield Cell("in", setting.from_node or "", setting.wavelength, slot)
     for slot in setting.out_slots:
-        yield Cell("out", setting.to_node or "", setting.wavelength, slot)
+        yield Cell("out", setting.to_node or "", setting.out_wavelength, slot)
 
 
 def cell_sentences(node: NodeState, wavelength: int | None = None) -> dict[Cell, str]:
     """What the switch does with the light in each cell in use, or in those of one wavelength."""
     sentences = {}
     for setting in node.settings:
-        if wavelength not in (None, setting.wavelength):
+        if wavelength not in (None, setting.wavelength, setting.out_wavelength):
             continue
         streams = max(len(setting.in_slots), len(setting.out_slots))
         for number, cell in enumerate(cells_of(setting)):
@@ -164,9 +171,12 @@ def cell_sentences(node: NodeState, wavelength: int | None = None) -> dict[Cell,
                 steps[0] = f"from {setting.from_node} slot {setting.in_slots[number % streams]}"
             if setting.out_slots:
                 steps[1] = f"to {setting.to_node} slot {setting.out_slots[number % streams]}"
+            if setting.converted_to is not None:
+                steps.insert(1, f"λ{setting.wavelength} to λ{setting.converted_to}")
             if setting.delay:
                 steps.insert(1, f"delay {setting.delay}")
-            sentences[cell] = printable(f"#{setting.connection} {' → '.join(steps)}")
+            who = f"#{setting.connection}" + "'s backup" * setting.backup
+            sentences[cell] = printable(f"{who} {' → '.join(steps)}")
     return sentences
 
 
@@ -174,7 +184,9 @@ def cell_sentence(node: NodeState, cell: Cell) -> str:
     port = next(port for port in node.ports if port.neighbour == cell.neighbour)
     unused = "free" if cell.wavelength < len(port.incoming) else "unlit"
     use = cell_sentences(node, cell.wavelength).get(cell, unused)
-    return f"λ{cell.wavelength} slot {cell.slot}: {use}"
+    sent = f" (sent in {(cell.slot - port.shift) % node.slots})"
+    place = f"λ{cell.wavelength} slot {cell.slot}{sent * bool(port.shift and cell.side == 'in')}"
+    return f"{place}{', down' * port.down}: {use}"
 
 
 def _side_by_side(grids: list[FibreGrid], width: int) -> Iterator[list[FibreGrid]]:
@@ -197,7 +209,7 @@ def _grids(node: NodeState, grids: list[FibreGrid], marks: Marks) -> list[Line]:
     labels = ["", "", *(f"λ{wavelength}" for wavelength in range(node.wavelengths))]
     lines = [[Span(label.ljust(margin), "quiet")] for label in labels]
     for grid in grids:
-        lines[0].append(Span("  " + padded(grid.title, grid.width), "title"))
+        lines[0].append(Span("  " + padded(grid.title, grid.width), grid.title_role))
         lines[1].append(Span("  " + padded(grid.ruler(slots), grid.width), "quiet"))
         filler = Span(" " * (grid.width - node.slots * grid.pitch))
         for wavelength, line in enumerate(lines[2:]):
@@ -230,3 +242,18 @@ def _delay_lines(node: NodeState, width: int) -> list[Line]:
     if not rows:
         return [*lines, [Span("None is in use.", "quiet")]]
     return lines + table(["delay", "line", "", "slots", "request"], rows)
+
+
+def _units(node: NodeState) -> list[Line]:
+    if not node.units:
+        return []
+    rows: list[Row] = [
+        [
+            name,
+            "any" if use.installed is None else str(use.installed),
+            *(Span(str(n), "bad" if n == use.installed else "plain") for n in use.in_use),
+        ]
+        for name, use in node.units.items()
+    ]
+    header = ["", "of", *map(str, range(node.slots))]
+    return [[], [Span("In use, by slot", "title")], *table(header, rows, gap=1)]

@@ -39,6 +39,7 @@ Answer = tuple[int, int, int, float]
 class Router(ABC):
     tracks_routes = False  # whether it needs `track`
     largest = 0  # the size that equal admission tries, or 0
+    copied_bytes = 0  # the size of a snapshot's state
     conversion: Conversion | None = None  # with converters, it holds each hop's wavelength
 
     def __init__(self, network: Network) -> None:

@@ -52,10 +52,14 @@ class Setup:
         )
 
     @property
+    def can_fail(self) -> bool:
+        """Whether a link may go down, counting what a script or a replayed log might do."""
+        return bool(self.processes) or self.workload.has_events or self.has_failures
+
+    @property
     def is_eventful(self) -> bool:
         """Whether more can happen than that requests arrive, hold and expire."""
-        own = self.processes or self.scenario.duration or self.workload.has_events
-        return bool(own) or self.has_failures
+        return bool(self.scenario.duration) or self.can_fail
 
     @property
     def needs_slots(self) -> bool:

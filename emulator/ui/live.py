@@ -2,7 +2,7 @@
 
 import time
 from functools import partial
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Self
 
 import numpy as np
@@ -11,12 +11,13 @@ from rich.text import Text
 
 from emulator.engine.base import Engine
 from emulator.engine.display import Display
+from emulator.engine.emulator import Emulator
 from emulator.metrics.result import capacity, ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
 from emulator.progress import bar
 from emulator.reasons import REASON_NAMES, Reason
 from emulator.scenario.headline import headline
-from emulator.text import number, printable
+from emulator.text import number, printable, some
 from emulator.ui.console import notices
 
 _SECONDS_PER_FRAME = 0.25
@@ -40,6 +41,7 @@ class LiveView(Display):
         self._levels = "_.-=+*#@" if plain else "▁▂▃▄▅▆▇█"
         self._bar = partial(bar, is_ascii=plain)
         self._joint = ">" if engine.setup.scenario.simplex else "-"
+        self._emulator = engine if isinstance(engine, Emulator) else None
         self._lit_slots = engine.setup.empty_network().free.sum(axis=1)
 
     def __enter__(self) -> Self:
@@ -58,10 +60,17 @@ class LiveView(Display):
     def frame(self) -> Text:
         # A full last column or row would make the terminal wrap or scroll.
         width, height = (max(1, size - 1) for size in self._live.console.size)
-        top = [*self._progress(width), Text(), *self._figures(width, height), Text()]
+        top = [
+            *self._progress(width),
+            Text(),
+            *self._figures(width, height),
+            *self._failures(),
+            Text(),
+        ]
         foot = [Text(), Text("Ctrl-C stops the run and prints the results so far.", "dim")]
         rows = max(2, height - len(top) - len(foot))
         left = self._reasons()[:rows]
+        left += self._measures(rows - len(left))
         left += self._sizes(rows - len(left))
         right = self._links(width - _LEFT_COLUMN, rows)
         columns = zip_longest(left, right, fillvalue=Text())
@@ -72,10 +81,14 @@ class LiveView(Display):
         return Text("\n").join(lines[:height])
 
     def _progress(self, width: int) -> list[Text]:
+        setup, share = self.engine.setup, self.share_done
+        has_goal = setup.workload.total or setup.scenario.duration
         return [
-            Text(headline(self.engine.setup), "bold"),
+            Text(headline(setup), "bold"),
             Text(),
-            self._bar(self.share_done, width - 5, "cyan") + f"{self.share_done:5.0%}",
+            self._bar(share, width - 5, "cyan") + f"{share:5.0%}"
+            if has_goal
+            else Text("It runs until its processes have nothing left to wait for.", "dim"),
             Text(self.position + self.time_left.rjust(width - len(self.position))),
         ]
 
@@ -94,6 +107,22 @@ class LiveView(Display):
             + self._bar(utilization, graph, "green")
             + f"  {utilization:.3f} now",
             _labelled("Active connections", f"{active:,}"),
+        ]
+
+    @property
+    def _down(self) -> set[int]:
+        return self._emulator.signalling.links.down if self._emulator else set()
+
+    def _failures(self) -> list[Text]:
+        emulator = self._emulator
+        if not emulator or not (emulator.setup.has_failures or emulator.outages.has_failed):
+            return []
+        down = [printable(" - ".join(emulator.setup.topology.ends(n))) for n in sorted(self._down)]
+        meter = emulator.requests.survivability
+        fates = f"{meter.recovered:,} recovered, {meter.dropped:,} dropped"
+        return [
+            _labelled("Connections cut", f"{meter.disrupted:,}") + fates,
+            _labelled("Links down", f"{len(down):,}") + Text(some(down, 8), "red"),
         ]
 
     def _trend(self, width: int, height: int) -> list[Text]:
@@ -123,6 +152,15 @@ class LiveView(Display):
         ]
         return [Text("Blocks by reason", "bold"), *(rows or [Text("None so far.", "dim")])]
 
+    def _measures(self, rows: int) -> list[Text]:
+        """As many of a script's as there is room for."""
+        measures = self._emulator.measures if self._emulator else {}
+        lines = [
+            _fitted(Text(printable(name)), 23) + f"{points[-1][1]:12.6g}"
+            for name, points in islice(measures.items(), max(0, rows - 2))
+        ]
+        return [Text(), Text("Latest measures", "bold"), *lines] if lines else []
+
     def _sizes(self, rows: int) -> list[Text]:
         """Nothing, unless there are several sizes and room for them all."""
         lines = [Text(), Text("Blocking by slots asked for", "bold")]
@@ -133,7 +171,7 @@ class LiveView(Display):
         return lines if 3 < len(lines) <= rows else []
 
     def _links(self, width: int, rows: int) -> list[Text]:
-        """The busiest that fit, in as few columns as hold them."""
+        """Those that are down and then the busiest, in as few columns as hold all that fit."""
         loads = self.engine.network.used / np.maximum(1, self._lit_slots)
         names = [Text(printable(name)) for name in self.engine.setup.topology.nodes]
         longest = min(max(name.cell_len for name in names), _LONGEST_NAME, max(3, width // 4))
@@ -141,15 +179,18 @@ class LiveView(Display):
         room = (width + 3) // (label + _LEAST_LINK_BAR + 8)
         columns = max(1, min(room, -(-len(loads) // (rows - 1))))
         length = (width + 3) // columns - label - 8
-        pools = np.argsort(-loads, kind="stable")[: columns * (rows - 1)].tolist()
+        shift, heads = self.engine.network.pool_shift, self.engine.network.head
+        is_down = np.isin(np.arange(len(loads)) << shift >> 1, list(self._down))
+        pools = np.lexsort((-loads, ~is_down))[: columns * (rows - 1)].tolist()
         lines = [Text() for _ in range(-(-len(pools) // columns))]
         for rank, pool in enumerate(pools):
-            fibre, heads = pool << self.engine.network.pool_shift, self.engine.network.head
+            fibre = pool << shift
             tail, head = (_shortened(names[heads[end]], longest) for end in (fibre ^ 1, fibre))
+            load = self._bar(loads[pool], length, "yellow") + f"{loads[pool]:5.0%}"
+            if is_down[pool]:
+                load = _fitted(Text("down", "bold red"), load.cell_len)
             lines[rank % len(lines)] += (
-                _fitted(tail + f" {self._joint} " + head, label)
-                + self._bar(loads[pool], length, "yellow")
-                + f"{loads[pool]:5.0%}   "
+                _fitted(tail + f" {self._joint} " + head, label) + load + "   "
             )
         return [Text("Busiest links, by lit slots in use", "bold"), *lines]
 

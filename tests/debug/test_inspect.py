@@ -1,11 +1,13 @@
 """The `inspect` command, and `debug` without a terminal."""
 
+import dataclasses
 import json
 from pathlib import Path
 
 import pytest
 
 from emulator import Debugger, load_scenario
+from emulator.debug.explain.findings import Shortage
 
 SMALL = ["--topology", "cost239", "--wavelengths", 3, "--slots", 4, "--load", 60]
 
@@ -33,6 +35,8 @@ def test_the_json_holds_what_python_gives(slotwave):
         "neighbour": "0",
         "incoming": [[0, 1]],
         "outgoing": [[0, 1]],
+        "down": False,
+        "shift": 0,
     }
 
 
@@ -98,8 +102,12 @@ def test_every_field_is_documented(slotwave):
 
     found = slotwave("inspect", "race", "--node", "B", "--why", 0, "--follow", 1, "--json").json
     found["why"]["request"] = None
+    hardware = ["--otsi-range", 0, "--transceivers", 4, "--algorithm", "ksp-ff", "--slots", 4]
+    more = slotwave("inspect", "cut", *hardware, "--node", "A", "--why", 1, "--json").json
+    more["why"]["request"] = None
+    fields = keys([found, more]) | {field.name for field in dataclasses.fields(Shortage)}
     page = (Path(__file__).parents[2] / "docs/guides/debugger.md").read_text("utf-8")
-    assert [key for key in keys(found) if f"`{key}`" not in page] == []
+    assert [key for key in fields if f"`{key}`" not in page] == []
 
 
 def test_link_loads_are_shares_of_all_w_wavelengths_lit_or_not():

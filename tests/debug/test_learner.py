@@ -5,8 +5,8 @@ import random
 import pytest
 
 from emulator import Debugger
-from emulator.debug.replay.checkpoint import learnt_tables
-from emulator.debug.session import Session, finish
+from emulator.debug.session import Session
+from emulator.debug.task import finish
 from emulator.engine.emulator import Emulator
 from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH
 from emulator.scenario.setup import resolve
@@ -16,7 +16,7 @@ SHADOW = BUSY.replace(algorithm="shadow", load=90)
 
 
 def learnt(emulator):
-    return [table.tobytes() for table in learnt_tables(emulator.controller.router)]
+    return [table.tobytes() for table in emulator.controller.router.memory()]
 
 
 @pytest.mark.parametrize("hardware", [{}, RACING | {"otsi_range": 1}], ids=["plain", "racing"])
@@ -28,7 +28,7 @@ def test_prices_and_limits_are_exactly_those_of_the_moment(hardware, short_recor
             router, hops = emulator.controller.router, []
             if call.plan is not None:
                 hops = call.plan[FORWARD].tolist()
-            limit = router.policy.limit(router.network, call.source, call.target, call.slots)
+            limit = router.limits(call.source, call.target, call.slots).score
             terms = [router.terms(hop[FIBRE] // 2, hop[WAVELENGTH], call.slots) for hop in hops]
             seen.setdefault(call.number, []).append((limit, terms))
 

@@ -6,7 +6,8 @@ import pytest
 
 from emulator import Debugger, Emulation, InputError, load_scenario
 from emulator.debug.replay import recording
-from emulator.debug.session import Session, finish
+from emulator.debug.session import Session
+from emulator.debug.task import finish
 from emulator.engine.emulator import Emulator
 from emulator.network.switches import changing_tables
 from emulator.scenario.setup import resolve

@@ -49,13 +49,15 @@ class Terminal:
 ENTER, ESCAPE = ["enter"], ["escape"]
 
 
-def on_screen(scenario, size=(80, 24), **start):
+def on_screen(scenario, size=(80, 24), node=None, after=0):
     """Makes an ordinary test of a coroutine that uses the debugger."""
 
     def decorate(story):
         async def tell():
             chosen = load_scenario(scenario) if isinstance(scenario, str) else scenario
-            async with DebuggerApp(Session(resolve(chosen)), **start).run_test(size=size) as pilot:
+            session = Session(resolve(chosen))
+            app = DebuggerApp(session, node, session.go_after(after) if after else None)
+            async with app.run_test(size=size) as pilot:
                 await story(Terminal(pilot))
 
         return lambda: asyncio.run(tell())

@@ -108,5 +108,5 @@ def test_wsp_ties_only_where_the_hops_tie_too():
     ]
     scenario = Scenario(topology="ring:3", wavelengths=3, slots=2, algorithm="wsp", trace=trace)
     text = words(Debugger(scenario).why(1))
-    assert "(width 2). It ties with λ2, and the lowest wavelength wins." in text
+    assert "(width 2, hops 1). It ties with λ2, and the lowest wavelength wins." in text
     assert "λ1 feasible 2 2 0–2–1" in text

@@ -10,7 +10,7 @@ from rich.console import Console
 from emulator import Scenario
 from emulator.engine.driver import build_engine
 from emulator.scenario.setup import resolve
-from emulator.ui import live, progress
+from emulator.ui import live
 
 
 @pytest.fixture
@@ -67,7 +67,7 @@ def test_it_takes_the_room_that_the_window_has(monkeypatch, width, height):
 
 def test_it_redraws_by_the_wall_clock(screen, monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr(progress.time, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr(live.time, "perf_counter", lambda: clock[0])
     monkeypatch.setattr(live.time, "process_time", lambda: 0.0)
     engine = build_engine(resolve(Scenario(engine="fast")))
     with live.LiveView(engine) as view:

@@ -1,7 +1,7 @@
 """Which links stand in a request's way."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 from emulator.network.state import Network
 
@@ -25,9 +25,9 @@ class Graph:
         near_target = self._barrier(target, source, lambda fibre: fits[fibre ^ 1])
         return min(near_source, [fibre ^ 1 for fibre in near_target], key=len)
 
-    def shortest(self, source: int, target: int) -> list[int]:
-        """A path of the fewest hops in the empty network."""
-        came_by, fibres = self._reach(source, lambda _: True), []
+    def shortest(self, source: int, target: int, down: Container[int]) -> list[int]:
+        """A path of the fewest hops in the empty network, without the links that are down."""
+        came_by, fibres = self._reach(source, lambda fibre: fibre >> 1 not in down), []
         while target != source:
             fibres.append(came_by[target])
             target = self._head[came_by[target] ^ 1]

@@ -1,11 +1,16 @@
 """The figures behind a decision, as plain values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from emulator.traffic.record import Record
 
 Status = Literal["chosen", "feasible", "struck_off", "too_long", "declined", "no_room", "no_answer"]
+Hardware = Literal["range", "banks", "transmitters", "receivers", "converters"]
+Direction = Literal["forward", "reverse"]
+DropCause = Literal["no_recovery", "no_route", "backup_down", "too_late", "released"]
+Links = list[list[str]]
+"""Each as the names of its two ends."""
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,7 @@ class LinkFigures:
     to_node: str
     free: int | None  # slots on the wavelength; None if the link does not light it
     terms: dict[str, float | None]  # the algorithm's own figures; None for an infinite one
+    state: Literal["up", "down", "avoided"] = "up"
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,29 @@ class Option:
     score: float | None
     links: list[LinkFigures]  # those of the path
     short: list[LinkFigures]  # those in the way, with too few free slots
+    ranking: dict[str, float | None] = field(default_factory=dict)  # besides the score
+    wavelengths: list[int] | None = None  # by hop, for a choice that is converted
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One of the paths that an algorithm keeps to."""
+
+    path: list[str]
+    fitting: list[int]  # the wavelengths that have room on all its links
+    short: list[LinkFigures]  # the links that have room on none
+
+
+@dataclass(frozen=True)
+class Shortage:
+    """Hardware that ran out where there were free slots enough."""
+
+    node: str
+    direction: Direction
+    hardware: Hardware
+    streams: int  # the most that could pass the node
+    path: list[str]  # empty if no route could have helped
+    wavelengths: list[int]  # by hop
 
 
 @dataclass(frozen=True)
@@ -41,15 +70,42 @@ class Attempt:
     """One decision by the controller. A request that loses a race may make several."""
 
     time: float
-    hop_limit: int | None
-    score_limit: float | None
-    choice: Option | None  # what won, even if it was then turned down
-    options: list[Option]
-    shortest: list[LinkFigures]  # a path of the fewest hops, if the choice has more
-    struck_off: list[int]
-    short: list[LinkFigures]  # a barrier on every wavelength, with the most that any has free
-    refusal: Refusal | None
-    repeatable: bool  # whether the algorithm could be asked again, and gave the same answer
+    hop_limit: int | None = None
+    score_limit: float | None = None
+    choice: Option | None = None  # what won, even if it was then turned down
+    options: list[Option] = field(default_factory=list)  # none if the algorithm was not asked
+    # A path of the fewest hops, if the choice has more.
+    shortest: list[LinkFigures] = field(default_factory=list)
+    struck_off: list[int] = field(default_factory=list)
+    # A barrier on every wavelength, with the most that any has free.
+    short: list[LinkFigures] = field(default_factory=list)
+    refusal: Refusal | None = None
+    repeatable: bool = True  # whether the algorithm could be asked again, and gave the same answer
+    purpose: str = "request"
+    reason: str | None = None  # for which the controller gave no route
+    distance: int | None = None  # over the links on offer
+    down: Links = field(default_factory=list)
+    avoided: Links = field(default_factory=list)  # by a backup
+    cut: Links = field(default_factory=list)  # those of its route that failed during the set-up
+    ties: list[int] = field(default_factory=list)  # higher wavelengths, as good as the choice
+    candidates: list[Candidate] = field(default_factory=list)
+    shortages: list[Shortage] = field(default_factory=list)
+    is_mixed: bool = False  # whether the controller chose its wavelengths, and not the algorithm
+    unroutable_size: int | None = None  # that equal admission tried in vain
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A time without service."""
+
+    time: float
+    path: list[str]  # the route that was cut
+    cut: Links
+    attempts: list[Attempt] = field(default_factory=list)  # at restoration
+    until: float | None = None  # None if it is not over
+    new_path: list[str] | None = None  # None unless it was recovered
+    drop_cause: DropCause | None = None
+    backup_cut: Links = field(default_factory=list)  # when it was dropped
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,3 +115,9 @@ class Findings:
     score_name: str
     distance: int  # the paper's D
     attempts: list[Attempt]
+    rule: str = ""  # what a built-in algorithm takes
+    headings: dict[str, str] = field(default_factory=dict)  # for terms shown by another name
+    recovery: str = "none"
+    converts: bool = False  # whether any node has converters
+    outages: list[Outage] = field(default_factory=list)
+    followed_until: float | None = None  # a time at which it had not ended, if outages may follow

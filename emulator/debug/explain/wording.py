@@ -1,16 +1,20 @@
 """An explanation as text: the answer first, and then the figures behind it."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from emulator.debug.explain.findings import Attempt, Findings, LinkFigures, Option
-from emulator.routing.catalogue import ALGORITHMS
-from emulator.routing.search.cheapest import TIE
-from emulator.spans import Line, Row, Span, joined, prose, runs, seconds, table
+from emulator.debug.explain.findings import Attempt, Findings, LinkFigures, Option, Outage
+from emulator.debug.explain.sentences import (
+    figure,
+    free_of,
+    name_of,
+    of_attempt,
+    of_outage,
+    shortages_of,
+)
+from emulator.spans import Line, Row, Span, joined, lambdas, prose, runs, seconds, table
 from emulator.text import counted
 
-_SECOND_SCORES = {"wsp": "hops", "swp": "width"}  # what settles a tie on the first
 _STATUSES = {
     "chosen": Span("chosen", "good"),
     "feasible": Span("feasible"),
@@ -29,131 +33,134 @@ def explanation_lines(why: Findings, width: int, every_path: bool = False) -> li
         f"Request #{request.id}: {request.source} → {request.target}, "
         f"{counted(request.slots, 'slot')}, at {seconds(request.time)}"
     )
-    lines = prose(title + " (warm-up)" * request.warmup, width, "title")
-    if request.path:
-        lines += prose(
-            f"Accepted on λ{request.wavelength} by {joined(request.path)}.", width, "good"
-        )
-    else:
-        lines += prose(f"Blocked: {request.reason}.", width, "bad")
-    for number, attempt in enumerate(why.attempts, start=1):
-        if len(why.attempts) > 1:
-            lines += [[], [Span(f"Attempt {number}, at {seconds(attempt.time)}", "title")]]
-        for sentence in _account(why, attempt):
-            lines += prose(sentence, width)
-        if choice := attempt.choice:
-            lines += _link_by_link(why, f"λ{choice.wavelength}, link by link", choice.links, width)
-            if attempt.shortest:
-                title = f"To compare, a path of the fewest hops on λ{choice.wavelength}"
-                lines += _link_by_link(why, title, attempt.shortest, width)
-        if not request.pin:
-            lines += _options(why, attempt, width, every_path)
+    lines = prose(title + " (warm-up)" * request.warmup, width, "title") + _outcome(why, width)
+    for outage in why.outages:
+        lines += _outage(why, outage, width)
+    if why.followed_until is not None and why.followed_until > request.time:
+        lines += prose(f"It has not ended by {seconds(why.followed_until)}.", width, "quiet")
+    attempts = [*why.attempts, *(it for outage in why.outages for it in outage.attempts)]
+    for attempt, heading in zip(attempts, _headings(attempts), strict=True):
+        if len(attempts) > 1 or why.outages:
+            lines += [[], [Span(f"{heading}, at {seconds(attempt.time)}", "title")]]
+        lines += _attempt(why, attempt, width, every_path)
     return lines
 
 
-def _account(why: Findings, attempt: Attempt) -> Iterator[str]:
-    if attempt.struck_off:
-        yield (
-            f"The controller struck off λ{runs(attempt.struck_off)}: the slots were free, but "
-            "the delay lines could not join them up."
-        )
-    yield from _pinned(attempt) if why.request.pin else _routed(why, attempt)
-    if attempt.hop_limit is not None:
-        slack = attempt.hop_limit - why.distance
-        yield f"The hop limit is D + ε = {why.distance} + {slack} = {attempt.hop_limit}."
-    if attempt.score_limit is not None:
-        yield f"The limit on this request's {why.score_name} is {_figure(attempt.score_limit)}."
-    if refusal := attempt.refusal:
-        holders = ", ".join(f"#{holder}" for holder in refusal.holders)
-        cause = refusal.cause + (f" by {holders}" if holders else "")
-        yield f"At {seconds(refusal.time)} node {refusal.node} refused it: {cause}."
-    if not attempt.repeatable:
-        yield (
-            "The algorithm cannot be copied, or its copy answers differently, so trust only the "
-            "outcome and the free slots."
-        )
+def _outcome(why: Findings, width: int) -> list[Line]:
+    request = why.request
+    if not request.path:
+        lines = prose(f"Blocked: {request.reason}.", width, "bad")
+        if request.reason == "unprotected":
+            lines += prose(
+                "It found a first route, but no backup. " + _gist(why, why.attempts), width
+            )
+        return lines
+    text = f"Accepted on {_route(request.to_dict())}"
+    if request.backup:
+        text += f", with a backup on {_route(request.backup)}"
+    return prose(text + ".", width, "good")
 
 
-def _pinned(attempt: Attempt) -> Iterator[str]:
-    pin = attempt.options[0]
-    yield f"It is pinned to λ{pin.wavelength} by {joined(pin.path)}, so no algorithm is asked."
-    if pin.short:
-        yield f"Short of slots: {_shortages(pin.short)}."
-    elif pin.status == "struck_off":
-        yield "The slots were free, but the delay lines could not join them up."
+def _route(fields: Mapping[str, object]) -> str:
+    wavelengths, path = fields.get("wavelengths") or [fields["wavelength"]], fields["path"]
+    assert isinstance(wavelengths, list)
+    assert isinstance(path, list)
+    return f"{lambdas(wavelengths)} by {joined(path)}"
 
 
-def _routed(why: Findings, attempt: Attempt) -> Iterator[str]:
-    request, choice = why.request, attempt.choice
-    wanted = counted(request.slots, "free slot")
-    if choice:
-        route = f"λ{choice.wavelength} by {joined(choice.path)}"
-        score = "" if choice.score is None else f" ({why.score_name} {_figure(choice.score)})"
-        if choice.status == "chosen":
-            yield f"{why.algorithm} chose {route}{score}.{_ties(why, attempt, choice)}"
-            return
-        refusal = "it turned that down" if attempt.score_limit is None else "that is too dear"
-        fault = {
-            "too_long": f"that has {counted(len(choice.links), 'hop')}, and it tries no other",
-            "no_room": f"that lacks {wanted} on {_shortages(choice.short)}",
-        }.get(choice.status, refusal)
-        yield f"{why.algorithm}'s best route is {route}{score}, but {fault}."
-    if attempt.short:
-        *others, last = map(_name, attempt.short)
-        links = f"{', '.join(others)} or {last}" if others else last
-        which = "that link" if len(attempt.short) == 1 else "one of those links"
-        yield (
-            f"No wavelength has {wanted} on {links}, and every path from {request.source} to "
-            f"{request.target} needs {which}."
-        )
-    elif request.reason == "continuity":
-        yield f"Some path has {wanted} on each link, but none has them on one wavelength."
-    elif not choice and any(o.status not in ("no_room", "struck_off") for o in attempt.options):
-        yield f"Some path has {wanted} on one wavelength, but {why.algorithm} offered no route."
-    elif not choice:
-        yield f"No other wavelength has a path with {wanted}."
+def _outage(why: Findings, outage: Outage, width: int) -> list[Line]:
+    cut = ", ".join(map(joined, outage.cut))
+    text = f"At {seconds(outage.time)} it was cut at {cut}. {of_outage(why, outage)}"
+    if outage.drop_cause == "no_route":
+        text += " " + _gist(why, outage.attempts)
+    return prose(text, width, "bad" if outage.drop_cause else "plain")
 
 
-def _ties(why: Findings, attempt: Attempt, choice: Option) -> str:
-    if choice.score is None or (why.algorithm not in ALGORITHMS and why.score_name == "hops"):
-        return ""  # nothing says what a user's algorithm ranks its routes by
-    second = _SECOND_SCORES.get(why.algorithm)
-    tied = [
-        option.wavelength
-        for option in attempt.options
-        if option.status == "feasible"
-        and option.score is not None
-        and math.isclose(option.score, choice.score, rel_tol=TIE)
-        and (second is None or _shape(option)[second] == _shape(choice)[second])
+def _gist(why: Findings, attempts: Sequence[Attempt]) -> str:
+    """What stopped the last of them, whose details come much further down."""
+    last = attempts[-1]
+    if last.reason == "cut_off":
+        return list(of_attempt(why, last))[-1]
+    return f"The reason was {last.reason or 'contention'}."
+
+
+def _headings(attempts: Sequence[Attempt]) -> Iterable[str]:
+    has_others = any(attempt.purpose != "request" for attempt in attempts)
+    number, previous = 0, None
+    for attempt in attempts:
+        is_retry = previous and previous.purpose == attempt.purpose
+        is_retry = is_retry and previous and (previous.refusal or previous.cut)
+        number, previous = number + 1 if is_retry else 1, attempt
+        name = "First route" if attempt.purpose == "request" else attempt.purpose.capitalize()
+        if has_others or len(attempts) == 1:
+            yield name + f", attempt {number}" * (number > 1)
+        else:
+            yield f"Attempt {number}"
+
+
+def _attempt(why: Findings, attempt: Attempt, width: int, every_path: bool) -> list[Line]:
+    lines = [line for sentence in of_attempt(why, attempt) for line in prose(sentence, width)]
+    if len(attempt.shortages) > 1 and attempt.options:
+        lines += _shortages(attempt)
+    if choice := attempt.choice:
+        title = f"{lambdas(choice.wavelengths or [choice.wavelength])}, link by link"
+        lines += _link_by_link(why, title, choice.links, width)
+        if attempt.shortest:
+            title = f"To compare, a path of the fewest hops on λ{choice.wavelength}"
+            lines += _link_by_link(why, title, attempt.shortest, width)
+    if attempt.candidates:
+        lines += _candidates(attempt)
+    if attempt.options and not (why.request.pin and attempt.purpose == "request"):
+        lines += _options(why, attempt, width, every_path)
+    return lines
+
+
+def _shortages(attempt: Attempt) -> list[Line]:
+    rows: list[Row] = [
+        [
+            lambdas(it.wavelengths),
+            it.node,
+            it.direction,
+            it.hardware,
+            str(it.streams),
+            joined(it.path),
+        ]
+        for it in attempt.shortages
     ]
-    if not tied or tied[0] < choice.wavelength:
-        return ""
-    return f" It ties with λ{runs(tied)}, and the lowest wavelength wins."
+    header = ["", "node", "direction", "ran out of", "can pass", "path"]
+    return [[], [Span("Routes with free slots but no assignment", "title")], *table(header, rows)]
 
 
-def _shape(option: Option) -> dict[str, str]:
-    if not option.links:
-        return {"hops": "", "width": ""}
-    width = min(link.free or 0 for link in option.links)
-    return {"hops": str(len(option.links)), "width": str(width)}
+def _candidates(attempt: Attempt) -> list[Line]:
+    rows: list[Row] = []
+    for rank, candidate in enumerate(attempt.candidates, start=1):
+        room = Span(f"λ{runs(candidate.fitting)}")
+        if not candidate.fitting:
+            room = Span(shortages_of(candidate.short) or "no one wavelength", "quiet")
+        is_chosen = attempt.choice and attempt.choice.path == candidate.path
+        rows.append(
+            [str(rank), Span(joined(candidate.path), "good" if is_chosen else "plain"), room]
+        )
+    header = ["", "path", "has room on, or links in the way (most free slots)"]
+    return [[], [Span("Candidates", "title")], *table(header, rows)]
 
 
 def _options(why: Findings, attempt: Attempt, width: int, every_path: bool) -> list[Line]:
     groups = _alike(attempt.options)
-    second = _SECOND_SCORES.get(why.algorithm, "")
+    names = _names(option.ranking for option in attempt.options)
     rows: list[Row] = [
         [
             f"λ{runs(wavelengths)}",
             _STATUSES[option.status],
-            "" if option.score is None else _figure(option.score),
-            _shape(option).get(second, ""),
+            "" if option.score is None else figure(option.score),
+            *_cells(option.ranking, names),
             _path_or_obstacle(option),
         ]
         for option, wavelengths in groups
     ]
-    lines = [[], [Span("Each wavelength's best path", "title")]]
-    header = ["", "", why.score_name, second, "path, or links in the way (free slots)"]
-    lines += table(header, rows)
+    title = "Each wavelength's best path" + ", without conversion" * why.converts
+    header = ["", "", why.score_name, *names, "path, or links in the way (free slots)"]
+    lines = [[], [Span(title, "title")], *table(header, rows)]
     for option, wavelengths in groups if every_path else ():
         is_choice = attempt.choice and attempt.choice.wavelength in wavelengths
         if not is_choice and any(link.terms for link in option.links):
@@ -174,44 +181,30 @@ def _alike(options: Sequence[Option]) -> list[tuple[Option, list[int]]]:
 
 def _path_or_obstacle(option: Option) -> str | Span:
     if option.path and option.short:
-        return f"{joined(option.path)}, short on {_shortages(option.short)}"
+        return f"{joined(option.path)}, short on {shortages_of(option.short)}"
     if option.path:
         return joined(option.path)
     if option.status == "no_room":
-        return Span(_shortages(option.short), "quiet")
-    detour = f"by a way round {_shortages(option.short)}"
+        return Span(shortages_of(option.short), "quiet")
+    detour = f"by a way round {shortages_of(option.short)}"
     return Span(f"there is room, {detour}" if option.short else "there is room", "quiet")
 
 
 def _link_by_link(
     why: Findings, title: str, links: Sequence[LinkFigures], width: int
 ) -> list[Line]:
-    fullest_first = sorted(links, key=lambda link: -len(link.terms))
-    names = list(dict.fromkeys(name for link in fullest_first for name in link.terms))
-    rows: list[Row] = [
-        [
-            _name(link),
-            _free(link),
-            *(_figure(link.terms[name]) if name in link.terms else "" for name in names),
-        ]
-        for link in links
-    ]
-    if why.algorithm.startswith("otga"):
-        names = ["cost Ψ" if name == "cost" else name for name in names]
-    return [[], *prose(title, width, "title"), *table(["link", "free", *names], rows)]
+    names = _names(link.terms for link in links)
+    rows: list[Row] = [[name_of(link), free_of(link), *_cells(link.terms, names)] for link in links]
+    header = ["link", "free", *(why.headings.get(name, name) for name in names)]
+    return [[], *prose(title, width, "title"), *table(header, rows)]
 
 
-def _shortages(links: Sequence[LinkFigures]) -> str:
-    return ", ".join(f"{_name(link)} ({_free(link)})" for link in links)
+def _names(figures: Iterable[Mapping[str, object]]) -> list[str]:
+    """In the order of the row that has most."""
+    return list(
+        dict.fromkeys(name for row in sorted(figures, key=len, reverse=True) for name in row)
+    )
 
 
-def _name(link: LinkFigures) -> str:
-    return joined([link.from_node, link.to_node])
-
-
-def _free(link: LinkFigures) -> str:
-    return "unlit" if link.free is None else str(link.free)
-
-
-def _figure(value: float | None) -> str:
-    return "∞" if value is None else f"{value:.6g}"
+def _cells(figures: Mapping[str, float | None], names: Sequence[str]) -> list[str]:
+    return [figure(figures[name]) if name in figures else "" for name in names]

@@ -3,23 +3,21 @@
 import contextlib
 import random
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from emulator.debug.replay.entries import Totals
 from emulator.network.switches import Switches, changing_tables
+from emulator.routing.policy import Arrays
 from emulator.routing.router import Router
-
-Arrays = list[NDArray[Any]]
 
 
 class RandomState:
     """A private state for Python's and NumPy's global generators.
 
-    A user's algorithm may draw from them. It must get the same draws in a replay, and asking it
-    a question must not use up the run's.
+    A user's code may draw from them. It must get the same draws in a replay, and a question to
+    an algorithm must not use up the run's.
     """
 
     def __init__(self) -> None:
@@ -49,34 +47,21 @@ class Checkpoint(NamedTuple):
 
     @property
     def size(self) -> int:
-        copied: int = getattr(self.router, "copied_bytes", 0)
+        copied = self.router.copied_bytes if self.router else 0
         return copied + sum(array.nbytes for array in self.tables + self.learnt)
 
 
 def take_checkpoint(totals: Totals, switches: Switches, router: Router) -> Checkpoint:
-    snapshot = getattr(router, "snapshot", None)
     return Checkpoint(
         totals,
         [table.copy() for table in changing_tables(switches)],
-        [table.copy() for table in learnt_tables(router)],
-        snapshot() if snapshot else None,
+        [table.copy() for table in router.memory()],
+        router.snapshot(),
         RandomState(),
     )
-
-
-def learnt_tables(router: Router) -> Arrays:
-    """Where a built-in algorithm keeps what it learns."""
-    policy = getattr(router, "policy", None)
-    return _arrays(policy) if hasattr(policy, "observe") else []
 
 
 def overwrite(tables: Arrays, saved: Arrays) -> None:
     # In place, because compiled code relies on how the originals are aligned.
     for table, values in zip(tables, saved, strict=True):
         table[...] = values
-
-
-def _arrays(value: object) -> Arrays:
-    if isinstance(value, tuple):
-        return [array for item in value for array in _arrays(item)]
-    return [value] if isinstance(value, np.ndarray) else []

@@ -2,17 +2,16 @@
 
 import copy
 import time
-import zlib
 from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager, nullcontext
-from typing import NamedTuple
 
-from emulator.debug.replay.checkpoint import Checkpoint, RandomState, take_checkpoint
+from emulator.debug.replay.checkpoint import Checkpoint, take_checkpoint
+from emulator.debug.replay.controller_notes import ControllerNotes
 from emulator.debug.replay.entries import Entry, Totals
+from emulator.debug.replay.origin import Origin, digest_after
 from emulator.engine.call import Call, EventKind
 from emulator.engine.emulator import Emulator
-from emulator.errors import InputError, SlotwaveError
-from emulator.scenario.setup import Setup
+from emulator.errors import SlotwaveError
 
 SPACING = 2048  # events between checkpoints
 MOST_CHECKPOINTS = 64
@@ -25,45 +24,40 @@ _EVENTS_PER_REQUEST_AHEAD = 256
 Condition = Callable[[Entry], bool]
 
 
-class Origin(NamedTuple):
-    """What the passes through one run share."""
-
-    setup: Setup
-    random_state: RandomState
-    digests: dict[int, int]  # of the state after so many events, as the first pass found it
-
-
 class Recording:
     """Holds events `start` up to `stop`, and a checkpoint before every `spacing` of them.
 
-    SimPy's processes cannot be copied, so what lies before `start` takes a new recording.
+    SimPy's processes cannot be copied, so what lies before `start` takes a new recording. That
+    runs on to the next check before it moves `stop`, so no event of a different run is shown.
     """
 
     def __init__(self, origin: Origin) -> None:
-        self.start = 0
+        setup = origin.setup
+        self.start = self.stop = 0
         self._origin = origin
         self._entries: list[Entry] = []
+        self._digest = 0
+        self._is_over = False
         self._failure: SlotwaveError | None = None
         self._own_random_state: Callable[[], AbstractContextManager[None]] = nullcontext
-        if origin.setup.routing.user_code:
+        if setup.routing.user_code or setup.processes:
             self._own_random_state = copy.copy(origin.random_state).in_force
         with self._own_random_state():
-            self.emulator = Emulator(origin.setup, self._record)
-            first = self._checkpoint(Totals())
+            self.emulator = Emulator(setup, self._record)
+            self._down = frozenset(self.emulator.signalling.links.down)
+            first = self._checkpoint(Totals(down=self._down))
+        self._notes = ControllerNotes(self.emulator.controller)
         self.checkpoints = [first]
         # An algorithm in Python is slow to bring from a checkpoint up to a decision.
         spacing = SPACING // 4 if first.router else SPACING
         self.spacing = max(spacing, first.size // _BYTES_COPIED_PER_EVENT)
 
-    @property
-    def stop(self) -> int:
-        return self.start + len(self._entries)
-
     def __getitem__(self, index: int) -> Entry:
-        assert index >= self.start
+        assert self.start <= index < self.stop
         return self._entries[index - self.start]
 
     def between(self, start: int, stop: int) -> list[Entry]:
+        stop = min(stop, self.stop)
         return self._entries[max(0, start - self.start) : max(0, stop - self.start)]
 
     def checkpoint_before(self, index: int) -> Checkpoint:
@@ -71,14 +65,15 @@ class Recording:
         return self.checkpoints[(index - self.start) // self.spacing]
 
     def find(
-        self, start: int, test: Condition | int, keep: int | None = None
+        self, start: int, test: Condition | int, keep: int | None = None, patience: int = -1
     ) -> Generator[int, None, int | None]:
         """The first event from `start` on that passes a test or has an index. None if none does.
 
-        Yields how far it has looked whenever it has to run the emulator on. It forgets old
-        events on the way, but not those around `keep`.
+        Yields how far it has looked whenever it has to run the emulator on, and gives up once it
+        has done so `patience` times in a row in vain. It forgets old events on the way, but not
+        those around `keep`.
         """
-        looked, stretch = start, 0
+        looked, stretch, in_vain = start, 0, 0
         while True:
             if isinstance(test, int):
                 if test < self.stop:
@@ -87,58 +82,71 @@ class Recording:
                 for index, entry in enumerate(self.between(looked, self.stop), start=looked):
                     if test(entry):
                         return index
-            looked = self.stop
+            if self._failure:
+                raise self._failure.with_traceback(None)
+            if self._is_over or in_vain == patience:
+                return None
+            looked = max(looked, self.stop)
             yield looked
-            self._forget_before(looked if keep is None else min(keep, looked))
-            # A short search runs no further than it must, as a user's algorithm may be printing.
+            self._forget_before(self.stop if keep is None else min(keep, self.stop))
+            # A short search runs no further than it must, as a user's code may be printing.
             stretch = min(stretch, _LONGEST_STRETCH, (looked - start) // _EVENTS_PER_REQUEST_AHEAD)
-            started = time.perf_counter()
-            self._run_on(stretch)
+            started, had = time.perf_counter(), len(self._entries)
+            self._run_on(stretch, started + _STRETCH_SECONDS)
             is_quick = time.perf_counter() - started < _STRETCH_SECONDS
             stretch = stretch + 1 if is_quick else stretch // 2
-            if self.stop == looked:
-                if self._failure:
-                    raise self._failure.with_traceback(None)
-                return None
+            in_vain = in_vain + 1 if len(self._entries) == had else 0
 
-    def _run_on(self, requests: int) -> None:
-        """Record at least one more event, if there is one."""
-        if self._failure:
-            return
-        stop = self.stop
+    def _run_on(self, requests: int, deadline: float) -> None:
+        """Record one more event at least, unless a script takes too long to cause any."""
+        emulator, stop = self.emulator, self.stop
         try:
             with self._own_random_state():
-                if requests > 0 and not self.emulator.finished:
-                    self.emulator.advance(requests)
-                while self.stop == stop and self.emulator.step():
-                    pass
+                if requests > 0 and not emulator.finished:
+                    emulator.advance_briefly(requests)
+                while self.stop == stop and not self._is_over and not self._failure:
+                    self._is_over = not emulator.step()
+                    if time.perf_counter() > deadline:
+                        break
         except SlotwaveError as failure:
             # The events that lead up to it are the ones that a user most wants to see.
-            self._failure = failure
+            self._failure = self._failure or failure
+        if (self._is_over or self._failure) and self.stop < self._origin.furthest:
+            self._failure = self._origin.went_differently()
 
-    def _record(self, kind: EventKind, call: Call, node: int | None) -> None:
+    def _record(self, kind: EventKind, call: Call | None, node: int | None) -> None:
         emulator, entries = self.emulator, self._entries
-        entry = Entry(kind, call, node, emulator.env.now, call.plan, call.refusal)
-        if kind == "route":
-            entry.struck_off = tuple(emulator.controller.struck_off)
+        if self._down != emulator.signalling.links.down:
+            self._down = frozenset(emulator.signalling.links.down)
+        entry = Entry(kind, float(emulator.env.now), self._down, node)
+        if call is None:
+            entry.links = emulator.outages.changed
+        else:
+            entry.call, entry.number = call, call.number
+            entry.plan, entry.refusal, entry.attempt = call.plan, call.refusal, call.attempt
+        self._notes.add_to(entry)
         entries.append(entry)
-        if len(entries) % self.spacing == 0:
+        if is_checkpoint := len(entries) % self.spacing == 0:
             totals = self.checkpoints[-1].totals.copy()
             totals.add(entries[-self.spacing :])
             self.checkpoints.append(self._checkpoint(totals))
-            self._compare_with_first_pass()
+        self._check(entry, is_checkpoint)
+
+    def _check(self, entry: Entry, is_checkpoint: bool) -> None:
+        # Raising here would throw the error into a user's process.
+        if not self._failure:
+            events, self._digest = (
+                self.start + len(self._entries),
+                digest_after(self._digest, entry),
+            )
+            agrees = self._origin.agrees(events, self._digest, is_checkpoint)
+            if agrees:
+                self.stop = events
+            elif agrees is not None:
+                self._failure = self._origin.went_differently()
 
     def _checkpoint(self, totals: Totals) -> Checkpoint:
         return take_checkpoint(totals, self.emulator.switches, self.emulator.controller.router)
-
-    def _compare_with_first_pass(self) -> None:
-        digest = zlib.crc32(self.emulator.network.free.tobytes())
-        if self._origin.digests.setdefault(self.stop, digest) != digest:
-            raise InputError(
-                "algorithm",
-                "the run went differently when it was replayed, so the debugger cannot go back "
-                "this far; keep the algorithm's state and random generator in a class instance",
-            )
 
     def _forget_before(self, index: int) -> None:
         most = max(3, min(MOST_CHECKPOINTS, _CHECKPOINT_BUDGET // self.checkpoints[-1].size))

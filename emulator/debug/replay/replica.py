@@ -6,6 +6,7 @@ from emulator.debug.replay.checkpoint import Checkpoint, overwrite
 from emulator.debug.replay.entries import NODE_CHANGES, Entry, Totals
 from emulator.debug.replay.recording import Recording
 from emulator.network.granting import operate
+from emulator.network.link_states import LinkStates
 from emulator.network.switches import build_switches, changing_tables
 from emulator.node_map.reading import NodeMap, read_node
 from emulator.scenario.setup import Setup
@@ -16,6 +17,7 @@ class Replica:
         self.setup = setup
         self.network = setup.empty_network()
         self.switches = build_switches(self.network, setup.equipment)
+        self.links = LinkStates(self.switches)
         self.totals = Totals()
         self._lit: list[int] = self.switches.lit.tolist()
         self.head: list[int] = self.network.head.tolist()
@@ -29,23 +31,30 @@ class Replica:
         self.apply(recording.between(self.totals.events, position))
 
     def restore(self, checkpoint: Checkpoint) -> None:
+        self._set_down(checkpoint.totals.down)
         overwrite(changing_tables(self.switches), checkpoint.tables)
         self.totals = checkpoint.totals.copy()
 
     def apply(self, entries: list[Entry]) -> None:
+        down = self.totals.down
         for entry in entries:
-            if entry.kind in NODE_CHANGES:
+            if entry.down is not down:
+                self._set_down(down := entry.down)
+            if entry.call and entry.kind in NODE_CHANGES:
                 act = self._connect if entry.kind == "grant" else self._disconnect
                 tag, position = entry.call.number + 1, entry.position(self.head)
                 act(self.switches, entry.node, tag, entry.plan, position)
         self.totals.add(entries)
 
     def node_map(self, node: int) -> NodeMap:
-        return read_node(self.switches, self.setup.topology.nodes, node)
+        return read_node(self.switches, self.setup.topology.nodes, node, set(self.totals.backups()))
 
     def ends(self, fibre: int) -> tuple[str, str]:
         names = self.setup.topology.nodes
         return names[self.head[fibre ^ 1]], names[self.head[fibre]]
+
+    def link_names(self, links: Iterable[int]) -> list[list[str]]:
+        return [[*self.setup.topology.ends(link)] for link in sorted(links)]
 
     def path(self, fibres: Iterable[int]) -> list[str]:
         ends = [self.ends(fibre) for fibre in fibres]
@@ -59,3 +68,8 @@ class Replica:
             wavelengths = self._lit[fibre] if of_lit else network.wavelengths
             loads[self.ends(fibre)] = used / max(1, wavelengths * network.slots)
         return loads
+
+    def _set_down(self, down: frozenset[int]) -> None:
+        for links, is_down in ((down - self.links.down, True), (self.links.down - down, False)):
+            if links:
+                self.links.set_down(links, is_down)

@@ -18,7 +18,7 @@ class Wsp(NamedTuple):
     """All of it is scratch space."""
 
     widths: Widths
-    limits: NDArray[np.int16]  # [0, wavelength]: no path on it is wider
+    ceilings: NDArray[np.int16]  # [0, wavelength]: no path on it is wider
     hopeful: NDArray[np.int64]  # by band: the mask of wavelengths that may have a widest path
 
     def choose(
@@ -26,14 +26,14 @@ class Wsp(NamedTuple):
     ) -> Choice:
         width = signed(0)
         for band in range(network.bands):
-            limits = widest(self.widths, network, search, source, target, band, width)
-            store_counts(self.limits, 0, band, limits)
-            width = max(width, most(limits))
+            ceilings = widest(self.widths, network, search, source, target, band, width)
+            store_counts(self.ceilings, 0, band, ceilings)
+            width = max(width, most(ceilings))
         if width == 0:
             return Choice(NO_ROUTE, 0, 0, 0.0)
 
         for band in range(network.bands):
-            self.hopeful[band] = at_least(self.limits, 0, band, width)
+            self.hopeful[band] = at_least(self.ceilings, 0, band, width)
         route = shortest_of_all(network, search, self.hopeful, source, target, width)
         verdict = ROUTED if width >= slots else NO_ROUTE
         return Choice(verdict, route.wavelength, route.hops, float(width))
@@ -46,5 +46,5 @@ class Wsp(NamedTuple):
 
 def build(context: Context) -> Wsp:
     network = context.network
-    limits = aligned_zeros(1, network.bands * LANES, np.int16)
-    return Wsp(build_widths(network), limits, np.zeros(network.bands, np.int64))
+    ceilings = aligned_zeros(1, network.bands * LANES, np.int16)
+    return Wsp(build_widths(network), ceilings, np.zeros(network.bands, np.int64))

@@ -34,7 +34,6 @@ def build_router(code: UserCode, context: Context) -> Router:
 class _UserRouter(Router):
     def __init__(self, code: UserCode, context: Context) -> None:
         super().__init__(context.network)
-        self.copied_bytes = 0  # the size of a snapshot's state
         self._code = code
         self._topology = context.topology
         self._view = NetworkView(self.network, self.search, context.topology, context.conversion)
@@ -191,6 +190,16 @@ class CostRouter(_UserRouter):
         return {"cost": float(self._costs.table[pool, wavelength])}
 
 
+def as_trained(code: UserCode, context: Context) -> Context:
+    """With an agent's own candidates, unless the run lists routes."""
+    training, place = code.training, f"the routes of {code.name}"
+    assert training is not None
+    if context.routes is None and training.routes is not None:
+        paths = [context.topology.path(path, place) for path in training.routes]
+        context = context._replace(routes=paths)
+    return context._replace(params=training.params)
+
+
 class AgentRouter(_UserRouter):
     """For a trained policy, which is shown what the learning environment showed it."""
 
@@ -201,14 +210,9 @@ class AgentRouter(_UserRouter):
         if training.wavelengths != network.wavelengths:
             cause = f"{code.name} has actions for {training.wavelengths}, not {network.wavelengths}"
             raise InputError("wavelengths", cause)
-        if context.routes is None and training.routes is not None:
-            paths = (
-                self._topology.path(path, f"the routes of {code.name}") for path in training.routes
-            )
-            context = context._replace(routes=list(paths))
         self._observation = training.observation
         self._actions = blank_actions(network, training.params["k"])
-        candidates = build_candidates(context._replace(params=training.params))
+        candidates = build_candidates(as_trained(code, context))
         state = self._actions, candidates, network, self.search
         self._describe = partial(specialise(describe_request, *state, 0, 0, 0), *state)
 

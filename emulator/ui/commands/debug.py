@@ -14,9 +14,11 @@ from emulator.ui.interrupts import INTERRUPTED, compiling, on_interrupt
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    start = parser.add_mutually_exclusive_group()
+    start.add_argument(
         "--after", type=whole, metavar="N", help="start after N requests, warm-up included [0]"
     )
+    start.add_argument("--at", type=float, metavar="SECONDS", help="start at this time")
     parser.add_argument("--node", metavar="NAME", help="stay at this node [whichever acts]")
     add_scenario_flags(parser, omit=("log", "engine"))
     parser.set_defaults(engine="emulator")
@@ -34,7 +36,7 @@ def execute(arguments: argparse.Namespace) -> int:
         )
     import asyncio
 
-    from emulator.debug.breakpoints import request_count
+    from emulator.debug.breakpoints import moment, request_count
     from emulator.debug.session import Session
     from emulator.scenario.files import located
     from emulator.ui.debugger.app import DebuggerApp
@@ -43,12 +45,20 @@ def execute(arguments: argparse.Namespace) -> int:
     setup = given.resolve()
     node = None if arguments.node is None else setup.topology.node(arguments.node, "--node")
     after = request_count(setup, arguments.after or 0, "--after")
+    at = None if arguments.at is None else moment(arguments.at, "--at")
     with located(given.origins), compiling():
         session = Session(setup)
     gc.freeze()  # or a key press would now and then wait for a walk through numba's objects
-    app = DebuggerApp(session, node, after)
+    first_move = session.go_after(after) if after else None
+    app = DebuggerApp(session, node, first_move if at is None else session.go_to_time(at))
     # The app must leave by its own loop, or the terminal stays in the alternate screen.
     loop = asyncio.new_event_loop()
-    with on_interrupt(lambda: loop.call_soon_threadsafe(app.exit, None, INTERRUPTED)):
+
+    def leave() -> None:
+        if app.tasks.is_stuck:
+            raise KeyboardInterrupt
+        loop.call_soon_threadsafe(app.exit, None, INTERRUPTED)
+
+    with on_interrupt(leave):
         app.run(loop=loop)
     return app.return_code or 0

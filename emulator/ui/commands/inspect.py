@@ -16,16 +16,19 @@ from emulator.ui.flags import add_scenario_flags, given_scenario, whole
 from emulator.ui.interrupts import compiling
 
 if TYPE_CHECKING:
-    from emulator.debug.session import Found, Task
+    from emulator.debug.session import Session
+    from emulator.debug.task import Found, Task
 
 FORMAT_VERSION = 1
 _QUIET_SECONDS = 2
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    when = parser.add_mutually_exclusive_group()
+    when.add_argument(
         "--after", type=whole, metavar="N", help="requests to run first, warm-up included [all]"
     )
+    when.add_argument("--at", type=float, metavar="SECONDS", help="or the time to run up to")
     parser.add_argument("--node", metavar="NAME", help="the node whose map to print")
     parser.add_argument("--why", type=whole, metavar="ID", help="the request to explain [N - 1]")
     parser.add_argument(
@@ -37,12 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from emulator.debug.breakpoints import request_id
+    from emulator.debug.breakpoints import moment, request_count, request_id
     from emulator.debug.session import Session
     from emulator.scenario.files import located
 
-    after, why, follow = arguments.after, arguments.why, arguments.follow
-    if (arguments.node, after, why, follow) == (None,) * 4:
+    after, at, why, follow = arguments.after, arguments.at, arguments.why, arguments.follow
+    if (arguments.node, after, at, why, follow) == (None,) * 5:
         raise InputError(
             "inspect", "say what to show: --after N --node NAME, --why ID or --follow ID"
         )
@@ -50,22 +53,23 @@ def execute(arguments: argparse.Namespace) -> int:
     setup = given.resolve()
     node = None if arguments.node is None else setup.topology.node(arguments.node, "--node")
     named = {"--why": why, "--follow": follow}
-    ids = [request_id(setup, value, flag) for flag, value in named.items() if value is not None]
-    if after is None:
-        after = max(ids) + 1 if ids else setup.workload.total
-    if why is None and follow is None and after > 0:
-        why = after - 1
+    ids = {request_id(setup, it, flag): flag for flag, it in named.items() if it is not None}
+    after = after and request_count(setup, after, "--after")
+    at = at and moment(at, "--at")
 
-    # Standard output is for results, and a user's algorithm may print.
+    # Standard output is for results, and a user's code may print.
     with located(given.origins), contextlib.redirect_stdout(sys.stderr):
         with compiling():
             session = Session(setup)
-        _patiently(session.go_after(after, "--after"))
+        after = _patiently(_go(session, after, at, ids))
+        if why is None and follow is None and after > 0:
+            why = after - 1
         node_map = None if node is None else session.now.node_map(node)
-        explanation = None if why is None else _patiently(session.explain(why))
-        connection = None if follow is None else _patiently(session.follow(follow))
+        explanation = None if why is None else _patiently(session.explain(why, "--why"))
+        connection = None if follow is None else _patiently(session.follow(follow, "--follow"))
 
-    now = session.now.totals.time
+    totals = session.now.totals
+    now = totals.time if at is None else min(at, session.recording.emulator.now)
     if arguments.json:
         parts = {"node": node_map, "why": explanation, "connection": connection}
         fields = {name: part and part.to_dict() for name, part in parts.items()}
@@ -76,14 +80,17 @@ def execute(arguments: argparse.Namespace) -> int:
     from emulator.debug.explain.wording import explanation_lines
     from emulator.node_map.text import node_lines
     from emulator.scenario.headline import headline
-    from emulator.spans import prose, seconds
+    from emulator.spans import joined, prose, seconds
     from emulator.text import counted
     from emulator.ui.debugger.styles import styled
 
     console = output()
-    width, warmup = console.width, min(after, setup.workload.warmup)
-    moment = f"After {counted(after, 'request')}" + f" ({warmup:,} of warm-up)" * bool(warmup)
-    lines = prose(headline(setup), width) + prose(f"{moment}, at {seconds(now)}", width)
+    width, warmup = console.width, min(after, totals.warmup)
+    when = f"After {counted(after, 'request')}" + f" ({warmup:,} of warm-up)" * bool(warmup)
+    lines = prose(headline(setup), width) + prose(f"{when}, at {seconds(now)}", width)
+    if totals.down:
+        down = ", ".join(map(joined, session.now.link_names(totals.down)))
+        lines += prose(f"Down: {down}", width, "bad")
     lines += [[], *node_lines(node_map, width)] if node_map else []
     lines += [[], *explanation_lines(explanation, width)] if explanation else []
     lines += [[], *connection_lines(connection, width)] if connection else []
@@ -92,6 +99,34 @@ def execute(arguments: argparse.Namespace) -> int:
         text.rstrip()
         console.print(text, soft_wrap=True)
     return 0
+
+
+def _go(
+    session: "Session", after: int | None, at: float | None, ids: dict[int, str]
+) -> "Task[int]":
+    """Move to the moment that the flags ask for, and return the requests decided by then."""
+    from emulator.debug.breakpoints import too_many_requests
+    from emulator.debug.replay.life import undecided
+
+    if at is not None:
+        yield from session.go_to_time(at)
+    elif after is None and ids:
+        after = max(ids) + 1
+    elif after is None and not session.setup.is_eventful:
+        after = session.setup.workload.total
+    elif after is None:
+        yield from session.run_until(lambda entry: False)
+        after = session.now.totals.decided
+    if after is None:
+        return session.now.totals.decided
+    if not (yield from session.go_after(after)):
+        totals = session.now.totals
+        if after - 1 not in ids:
+            raise too_many_requests(after, totals.decided, "--after")
+        if after > totals.arrived:
+            raise undecided(after - 1, totals.arrived, ids[after - 1])
+        return totals.decided
+    return after
 
 
 def _patiently(task: "Task[Found]") -> "Found":
@@ -105,5 +140,8 @@ def _patiently(task: "Task[Found]") -> "Found":
             found: Found = stop.value
             return found
         if (now := time.perf_counter()) > due:
-            say(f"{progress.share:4.0%}  {progress.requests:,} requests")
+            say(
+                f"{progress.share:4.0%}  " * bool(progress.share)
+                + f"{progress.requests:,} requests"
+            )
             due = now + max(_QUIET_SECONDS, (now - started) / 5)

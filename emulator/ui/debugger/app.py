@@ -1,6 +1,7 @@
 """The debugger's keys, and what each of them does."""
 
 import gc
+import math
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
@@ -8,11 +9,12 @@ from itertools import accumulate
 from textual import events
 from textual.app import App, ComposeResult
 
-from emulator.debug.breakpoints import any_of, on_block, request_id
+from emulator.debug.breakpoints import any_of, on_trouble, request_id
 from emulator.debug.connection import Connection, connection_lines
 from emulator.debug.explain.explanation import Explanation
 from emulator.debug.explain.wording import explanation_lines
-from emulator.debug.session import Progress, Session, Task
+from emulator.debug.session import Session
+from emulator.debug.task import Progress, Task
 from emulator.errors import SlotwaveError
 from emulator.node_map.text import hardware_lines
 from emulator.spans import Role, prose
@@ -20,7 +22,7 @@ from emulator.ui.debugger import margins, prompts
 from emulator.ui.debugger.layout import Layout, ViewOptions
 from emulator.ui.debugger.prompts import OpenPrompt
 from emulator.ui.debugger.scene import acting_node, take_scene
-from emulator.ui.debugger.tasks import TaskRunner
+from emulator.ui.debugger.tasks import TaskRunner, heeding_ctrl_c
 from emulator.ui.interrupts import INTERRUPTED
 
 _ROWS_AROUND_A_PAGE = 8
@@ -31,12 +33,15 @@ class DebuggerApp(App[None], inherit_bindings=False):
     TITLE = "slotwave debug"
     CSS = "Screen { background: ansi_default; color: ansi_default; overflow: hidden; }"
 
-    def __init__(self, session: Session, node: int | None = None, after: int = 0) -> None:
+    def __init__(
+        self, session: Session, node: int | None = None, first_move: Task[bool] | None = None
+    ) -> None:
         """With no `node`, it shows whichever one acts."""
         super().__init__(ansi_color=True)
         self.session = session
         self.tasks = TaskRunner(self, self._show_progress)
-        self._after = after
+        self.driver_class = heeding_ctrl_c(self.driver_class, lambda: self.tasks.is_stuck)
+        self._first_move = first_move
         self._options = ViewOptions(node)
         self._layout = Layout(session.setup)
         self._page_before_help = self._options.page
@@ -88,8 +93,8 @@ class DebuggerApp(App[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         self._redraw()
-        if self._after:
-            self._travel(self.session.go_after(self._after))
+        if self._first_move:
+            self._travel(self._first_move)
 
     def on_resize(self) -> None:
         self.call_after_refresh(self._redraw)
@@ -133,8 +138,8 @@ class DebuggerApp(App[None], inherit_bindings=False):
     def _run_on(self, backwards: bool) -> None:
         stops = list(self._options.breakpoints.values())
         run = self.session.run_back_until if backwards else self.session.run_until
-        missed = f"No {'breakpoint' if stops else 'block'} on the way. "
-        self._travel(run(any_of(stops or [on_block()])), missed=missed)
+        missed = f"No {'breakpoint' if stops else self._trouble} on the way. "
+        self._travel(run(any_of(stops or on_trouble(self.session.setup))), missed=missed)
 
     def _go(self, text: str) -> None:
         if text:
@@ -152,7 +157,11 @@ class DebuggerApp(App[None], inherit_bindings=False):
         if stops:
             self._say(f"c continues to the next of: {', '.join(stops)}.")
         else:
-            self._say("No breakpoint is set, so c continues to the next block.")
+            self._say(f"No breakpoint is set, so c continues to the next {self._trouble}.")
+
+    @property
+    def _trouble(self) -> str:
+        return "block, failure or drop" if self.session.setup.can_fail else "block"
 
     def _travel(self, task: Task[bool], by_request: bool = False, missed: str = "") -> None:
         def arrive(is_found: bool | None, error: SlotwaveError | None) -> None:
@@ -212,8 +221,7 @@ class DebuggerApp(App[None], inherit_bindings=False):
         self._layout.describe_cursor()
 
     def _follow(self, text: str) -> None:
-        latest = self._scene.event.request if self._scene.event else 0
-        number = prompts.number_in(text, "request") if text else latest
+        number = prompts.number_in(text, "request") if text else self._scene.request or 0
         self._options.followed = request_id(self.session.setup, number, "request")
         self._turn_to("Why" if self._options.page == "Why" else "Path")
 
@@ -268,8 +276,7 @@ class DebuggerApp(App[None], inherit_bindings=False):
     def _fill_page(self) -> None:
         scene, page, subject = self._scene, self._options.page, self._options.followed
         show, width = self._layout.page.show, self._layout.page_width
-        if subject is None and scene.event:
-            subject = scene.event.request
+        subject = scene.request if subject is None else subject
         if page == "Switch":
             show(hardware_lines(scene.node, width, scene.changed))
         elif page == "Links":
@@ -280,8 +287,12 @@ class DebuggerApp(App[None], inherit_bindings=False):
             show(prose("Press n for a request, or f to name one.", width))
         elif page == "Path":
             self.tasks.run(self.session.follow(subject), self._show_finding)
-        elif self._explanation and self._explanation.request.id == subject:
-            self._show_finding(self._explanation, None)
+        elif (
+            (why := self._explanation)
+            and why.request.id == subject
+            and scene.time <= (why.followed_until or math.inf)
+        ):
+            self._show_finding(why, None)
         else:
             self._layout.page.rewind()
             self.tasks.run(self.session.explain(subject), self._show_finding)

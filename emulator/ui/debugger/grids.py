@@ -146,7 +146,10 @@ class Grids(Pane):
         for number in numbers:
             grid, is_current = self._grids[number], number == cursor.grid
             title = set_cell_size(grid.title, column)
-            titles += [Span(" "), Span(title, "key" if is_current else "title")]
+            titles += [
+                Span(" "),
+                Span(title, "key" if is_current and not grid.down else grid.title_role),
+            ]
             rulers += [Span(" "), Span(padded(grid.ruler(slots), column), "quiet")]
             for y, (wavelength, line) in enumerate(zip(wavelengths, lines, strict=True)):
                 x = margin + 1 + (number - numbers.start) * (column + 1)
@@ -180,7 +183,11 @@ class Grids(Pane):
         if len(node.settings) < height:
             lines = hardware_lines(node, width, changed)
         else:
-            settings = [setting for setting in node.settings if setting.wavelength == wavelength]
+            settings = [
+                setting
+                for setting in node.settings
+                if wavelength in (setting.wavelength, setting.out_wavelength)
+            ]
             settings.sort(key=lambda setting: setting.connection != self.holder)
             title = Span(f"Switch settings on λ{wavelength}", "title")
             lines = [[title], *switch_lines(node, settings, changed)]

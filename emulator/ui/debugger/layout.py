@@ -72,7 +72,7 @@ class Layout(Widget):
 
         self._node = scene.node
         self._heading.show(margins.heading(self._setup, scene, width))
-        self.tabs.show(margins.tabs(page, scene.node.name, options.node is None, followed))
+        self.tabs.show(margins.tabs(page, scene, options.node is None, followed))
         self._side.show(partial(margins.side_panel, scene, list(options.breakpoints)))
         self.grids.set_scene(scene, to_change)
         self.describe_cursor()

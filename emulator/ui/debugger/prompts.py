@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from emulator.debug import breakpoints
 from emulator.debug.breakpoints import Breakpoint
-from emulator.debug.session import Session, Task
+from emulator.debug.session import Session
+from emulator.debug.task import Task
 from emulator.errors import InputError, unknown
 from emulator.reasons import REASON_NAMES
 from emulator.scenario.setup import Setup
@@ -20,7 +21,9 @@ class Prompt(NamedTuple):
 
 
 GO_TO = Prompt("Go to", "a request's id (1200), a time (t 2.5), an event (e 40), start or end")
-BREAK = Prompt("Break on", "block, block REASON, node NAME, link NAME NAME, request ID, or clear")
+BREAK = Prompt(
+    "Break on", "block [REASON], failure, repair, drop, node A, link A B, request ID, or clear"
+)
 FOLLOW = Prompt("Follow", "a request's id, or nothing for the latest event's request")
 NODE = Prompt("Node", "its name")
 
@@ -69,6 +72,8 @@ def breakpoint_in(setup: Setup, text: str) -> Breakpoint:
     rest = rest.strip()
     if kind in REASON_NAMES.values() and not rest:
         return breakpoints.on_block(kind)
+    if kind in breakpoints.ON_FAILURES and not rest:
+        return breakpoints.ON_FAILURES[kind]
     if kind == "block":
         return breakpoints.on_block(rest or None)
     if kind == "node":
@@ -77,7 +82,7 @@ def breakpoint_in(setup: Setup, text: str) -> Breakpoint:
         return breakpoints.on_link(setup, _two_names(setup, rest))
     if kind in ("request", "connection"):
         return breakpoints.on_request(setup, number_in(rest, kind))
-    kinds = ("block", "node", "link", "request", "clear")
+    kinds = ("block", *breakpoints.ON_FAILURES, "node", "link", "request", "clear")
     raise InputError("breakpoint", unknown("kind", kind, kinds))
 
 

@@ -12,13 +12,17 @@ from emulator.node_map.state import Cell
 class Scene(NamedTuple):
     time: float
     arrived: int
+    is_warm_up: bool
     active: int
     blocked: int
+    dropped: int
     events: list[Event]  # the latest, oldest first
     node: NodeMap
     changed: set[Cell]
     leading: Cell | None  # the one among them to point at
     loads: dict[tuple[str, str], float]  # as shares of the lit slots
+    down: set[tuple[str, str]]  # links, each both ways round
+    request: int | None  # that of the latest event that has one
 
     @property
     def event(self) -> Event | None:
@@ -26,8 +30,10 @@ class Scene(NamedTuple):
 
 
 def acting_node(session: Session) -> int:
-    """The node of the latest event, or the source of its request."""
+    """The node of the latest event, the source of its request, or an end of its link."""
     for entry in session.recording.between(session.position - 1, session.position):
+        if entry.call is None:
+            return session.setup.topology.links[entry.links[0]].a
         return entry.call.source if entry.node is None else entry.node
     return 0
 
@@ -37,11 +43,15 @@ def take_scene(session: Session, node: int, by_request: bool, events: int = RECE
     return Scene(
         time=now.totals.time,
         arrived=now.totals.arrived,
+        is_warm_up=0 < now.totals.arrived == now.totals.warmup,
         active=now.totals.accepted - now.totals.ended,
         blocked=now.totals.blocked,
+        dropped=now.totals.dropped,
         events=session.recent(events),
         node=now.node_map(node),
         changed=cells_touched(now, node, step),
         leading=leading_cell(now, node, step),
         loads=now.link_loads(of_lit=True),
+        down={now.ends(2 * link + way) for link in now.totals.down for way in (0, 1)},
+        request=session.latest_request,
     )

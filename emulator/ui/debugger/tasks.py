@@ -1,19 +1,26 @@
 """Runs a session's tasks in slices, so that a long one shows its progress and can be stopped."""
 
+import _thread
 import asyncio
+import math
 import time
 from collections.abc import Callable
 from typing import Any
 
 from textual.app import App
+from textual.driver import Driver
+from textual.events import Key
+from textual.message import Message
 
-from emulator.debug.session import Found, Progress, Task
+from emulator.debug.task import Found, Progress, Task
 from emulator.errors import SlotwaveError
+from emulator.ui.interrupts import INTERRUPTED
 
 # Keys typed during the first slice wait their turn. After it, all but esc are ignored.
 _FIRST_SLICE_SECONDS = 0.3
 _SLICE_SECONDS = 0.08
 _BREATH_SECONDS = 0.002
+_STUCK_SECONDS = 1
 
 Then = Callable[[Found | None, SlotwaveError | None], None]
 """Given a task's result or its error, or neither if it was stopped."""
@@ -25,6 +32,12 @@ class TaskRunner:
         self._app = app
         self._report = report
         self._is_stopping = False
+        self._slice_started = math.inf
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether a user's code has kept a slice from ending, so that no key is heeded."""
+        return time.perf_counter() > self._slice_started + _STUCK_SECONDS
 
     def run(self, task: Task[Found], then: Then[Found]) -> None:
         self._is_stopping = False
@@ -41,7 +54,8 @@ class TaskRunner:
 
     def _slice(self, task: Task[Found], then: Then[Found], seconds: float) -> bool:
         """Work for a while, and say whether there is more to do."""
-        found, error, due = None, None, time.perf_counter() + seconds
+        self._slice_started = time.perf_counter()
+        found, error, due = None, None, self._slice_started + seconds
         try:
             while not self._is_stopping:
                 progress = next(task)
@@ -53,6 +67,24 @@ class TaskRunner:
             found = stop.value
         except SlotwaveError as failure:
             error = failure
+        except KeyboardInterrupt:
+            self.is_busy = True  # the run was stopped in the middle of an event
+            self._app.exit(return_code=INTERRUPTED)
+            return False
+        finally:
+            self._slice_started = math.inf
         self.is_busy = False
         then(found, error)
         return False
+
+
+def heeding_ctrl_c(driver: type[Driver], is_stuck: Callable[[], bool]) -> type[Driver]:
+    """A driver whose thread turns Ctrl-C from a key into a signal while the app is stuck."""
+
+    class Heeding(driver):  # type: ignore[valid-type, misc]
+        def process_message(self, message: Message) -> None:
+            if isinstance(message, Key) and message.key == "ctrl+c" and is_stuck():
+                _thread.interrupt_main()
+            super().process_message(message)
+
+    return Heeding

@@ -1,0 +1,72 @@
+"""One request's events in a recording, from its arrival on."""
+
+from collections.abc import Callable, Generator
+
+from emulator.debug.replay.entries import Entry, Standing
+from emulator.debug.replay.recording import Recording
+from emulator.errors import InputError, SlotwaveError
+
+LOOK_AHEAD = 20_000  # events
+_PATIENCE = 25  # stretches in which a script runs on and causes no event
+
+Take = Callable[[int, Standing], None]
+"""Given an event's index, and what the request has become by it."""
+
+
+def to_decision(
+    recording: Recording, start: int, number: int, keep: int | None, take: Take | None = None
+) -> Generator[int, None, tuple[Standing, int]]:
+    """Follow a request that arrives after event `start`. Returns where its decision is, too."""
+    standing = None
+    while True:
+        index = yield from recording.find(start, lambda entry: entry.number == number, keep)
+        if index is None:
+            raise undecided(number, recording.emulator.requests.journal.arrived, "request")
+        entry, start = recording[index], index + 1
+        assert entry.call
+        standing = standing or Standing(entry.call)
+        standing.add(entry)
+        if take:
+            take(index, standing)
+        if standing.phase != "setting_up":
+            return standing, index
+
+
+def to_ending(
+    recording: Recording,
+    standing: Standing,
+    decision: int,
+    keep: int | None,
+    horizon: int,
+    take: Take | None = None,
+) -> Generator[int, None, float | None]:
+    """Follow it on, but not past event `horizon`. If it has not ended, returns the time reached."""
+    index, time = decision, recording[decision].time
+
+    def is_next(entry: Entry) -> bool:
+        nonlocal index, time
+        index, time = index + 1, entry.time
+        return entry.number == standing.request.number or index >= horizon
+
+    while standing.phase in ("established", "interrupted"):
+        try:
+            found = yield from recording.find(index + 1, is_next, keep, _PATIENCE)
+        except SlotwaveError:  # a later error is no concern of this request's
+            return time
+        if found is None or index >= horizon:
+            return time
+        standing.add(recording[index])
+        if take:
+            take(index, standing)
+    return None
+
+
+def undecided(number: int, arrived: int, place: str) -> InputError:
+    if number < arrived:
+        return InputError(place, f"the run ends while request {number} is being set up")
+    return no_such_request(number, arrived, place)
+
+
+def no_such_request(number: int, total: int, place: str) -> InputError:
+    ids = f"ids run from 0 to {total - 1}, warm-up included" if total else "the run has none"
+    return InputError(place, f"there is no request {number}; {ids}")
