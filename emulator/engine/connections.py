@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, signed
+from emulator.compiled.jit import inline, kernel, signed, specialise
 from emulator.traffic.block import BLOCK_SIZE
 
 # Entries of `totals`: the connections listed, those that have not ended, and their Σ β·D.
@@ -52,6 +52,14 @@ def allocate_connections(connections: int, hops: int) -> Connections:
         calendar=np.zeros(_STEPS_PER_ARRIVAL * BLOCK_SIZE + 2, np.uint32),
         scale=np.zeros(1),
     )
+
+
+def no_connections() -> Connections:
+    """Before a run. What `carry_over` needs is compiled now, and not once the run has begun."""
+    none = allocate_connections(0, 0)
+    specialise(_forget_ended, none, 0, np.zeros(0, np.bool_))
+    specialise(_chain_all, none, np.zeros(0))
+    return none
 
 
 def carry_over(old: Connections, served: int, time: NDArray[np.float64], hops: int) -> Connections:

@@ -9,7 +9,7 @@ import numpy as np
 from emulator.compiled.jit import specialise
 from emulator.engine.base import Engine
 from emulator.engine.call import Call
-from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, allocate_connections, carry_over
+from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, carry_over, no_connections
 from emulator.engine.fast_loop import FastState, serve
 from emulator.engine.fast_slots import build_slot_tables, usage_at
 from emulator.engine.slot_finder import SlotFinder
@@ -31,7 +31,7 @@ class FastEngine(Engine):
         self.state = FastState(
             network=self.network,
             search=build_search(self.network),
-            active=allocate_connections(0, 0),
+            active=no_connections(),
             arrivals=no_arrivals(),
             outcomes=blank_outcomes(0),
             decided=np.zeros(1, np.int64),

@@ -30,6 +30,7 @@ KINDS = {
     "fast for a time": {"engine": "fast", "duration": 90, "load_profile": "0:1,70:0.1"},
     "emulator": {"algorithm": "otga"},
     "limited": {"otsi_range": 0},
+    "fast and limited": {"otsi_range": 0, "engine": "fast"},
     "signalled": {"signalling": True, "switching_time": 0.0003, "arrival_rate": 300},
     "script": {"processes": [caller], "duration": 90},
     "dropping": FAILING | {"processes": [caller]},

@@ -103,3 +103,15 @@ def test_compiled_code_is_said_to_be_kept_only_if_it_can_be(monkeypatch):
     assert "is kept" in compiling_notice()
     monkeypatch.setattr(cache, "can_keep", lambda: False)
     assert "is kept" not in compiling_notice()
+
+
+def test_nothing_is_left_to_compile_once_a_fast_run_with_a_log_has_begun(tmp_path):
+    """In a process of its own, where each kernel is either loaded or compiled at its first use."""
+    program = (
+        "import emulator, emulator.compiled.cache as cache\n"
+        "run = emulator.Emulation(algorithm='asp', engine='fast', requests=99, log='log.jsonl')\n"
+        "cache._Cache.load_overload = lambda self, *_: print(self._function.__name__)\n"
+        "print(run.run().requests)"
+    )
+    done = subprocess.run([sys.executable, "-c", program], env=ENVIRONMENT, cwd=tmp_path, **PIPES)
+    assert done.stdout.split() == [b"99"], done.stderr
