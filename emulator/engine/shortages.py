@@ -22,6 +22,7 @@ class Shortages:
         assert switches.units
         self._network, self._conversion = switches.network, conversion
         self._installed, self._in_use = switches.units.installed, switches.units.in_use
+        self._is_ample = bool(self._installed.min() == UNLIMITED)
         self._supposed = self._installed.copy()
         better = switches._replace(units=switches.units._replace(installed=self._supposed))
         self._assign = assigner(better)
@@ -29,6 +30,8 @@ class Shortages:
 
     def at_the_ends(self, source: int, target: int, slots: int) -> bool:
         """Whether the ends have transceivers to spare in too few slots, whatever the route."""
+        if self._is_ample:
+            return False
         spare, tables = self._spare_slots, (self._installed, self._in_use)
         if spare(*tables, source, target) < slots:
             return True
@@ -39,6 +42,8 @@ class Shortages:
 
         If nothing but converters is lacking, also the first node that lacks them.
         """
+        if self._is_ample:
+            return Reason.INTERCHANGE, None
         fibres = plan[FORWARD, :, FIBRE].astype(np.uint32)
         wavelengths, supposed = plan[FORWARD, :, WAVELENGTH], self._supposed
         converting = self._network.head[fibres[:-1]][wavelengths[1:] != wavelengths[:-1]].tolist()

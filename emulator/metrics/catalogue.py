@@ -115,6 +115,19 @@ METRICS = (
     Metric(
         "peak_banks", "Peak banks", at="hardware.nodes.*.peak_banks", in_summary=False, always=True
     ),
+    Metric("mean_otsi_delay", "Mean OTSI delay", at="hardware.mean_otsi_delay", unit="s"),
+    Metric(
+        "converted_share",
+        "Share converted",
+        Kind.SHARE,
+        at="hardware.converted_share",
+        figure="converted-share",
+        caption="The streams that change wavelength at least once.",
+    ),
+    Metric("peak_converters", "Peak converters", at="hardware.nodes.*.peak_converters", places=0),
+    Metric(
+        "peak_transceivers", "Peak transceivers", at="hardware.nodes.*.peak_transceivers", places=0
+    ),
     Metric(
         "mean_setup_latency",
         "Mean set-up latency",

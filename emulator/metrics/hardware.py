@@ -41,11 +41,14 @@ def hardware_figures(
         "peak_delayed_streams": gauges["peak_streams"][DELAY_LINE].tolist(),
         "peak_banks": peaks[DELAY_LINE].tolist(),
     }
-    if usage.units is not None:
+    if equipment.converts:
         figures["converted_share"] = ratio(streams["converted"], streams["all"])
         by_node |= {
             "mean_converted_streams": means[CONVERTER],
             "peak_converters": peaks[CONVERTER].tolist(),
+        }
+    if usage.units is not None:
+        by_node |= {
             "mean_added_streams": means[TRANSMITTER],
             "mean_dropped_streams": means[RECEIVER],
             "peak_transceivers": np.maximum(peaks[TRANSMITTER], peaks[RECEIVER]).tolist(),

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 from statistics import fmean
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from emulator.api import run
+from emulator.api import Emulation, run
 from emulator.bundled import bundled_folder
 from emulator.metrics.intervals import Interval, mean_interval
 from emulator.metrics.result import Result, ratio
@@ -29,6 +29,7 @@ class Check(NamedTuple):
     expected: float
     expected_half_width: float = 0  # a peer's own 95% interval
     figure: Callable[[Result], float | None] | None = None  # if not the blocking probability
+    twin: Scenario | None = None  # it must block the very same requests, and gives `expected`
 
 
 class Finding(NamedTuple):
@@ -65,6 +66,7 @@ def checks() -> list[Check]:
         Check("Flex Net Sim 0.8.2", peer.replace(load=170, simplex=True), 0.0454, 0.0003),
         _finite_population(),
         *_failures(),
+        *_hardware(link.replace(slots=1), peer.replace(load=80)),
     ]
 
 
@@ -94,6 +96,15 @@ def _failures() -> list[Check]:
     ]
 
 
+def _hardware(link: Scenario, peer: Scenario) -> list[Check]:
+    converting, slotted = peer.replace(converters="full"), peer.replace(wavelengths=1, slots=16)
+    return [
+        Check("Erlang B, transceivers", link.replace(transceivers=8, load=6), erlang_b(8, 6)),
+        Check("Opaque WDM simulator", converting, 0.0291, 0.0007),
+        Check("Conversion equals slots", converting, math.nan, twin=slotted.replace(bandwidth=1)),
+    ]
+
+
 def _dropped_share(result: Result) -> float | None:
     assert result.survivability
     return ratio(result.survivability["dropped"], result.accepted)
@@ -105,6 +116,8 @@ def examine(check: Check, engine: str, requests: int, seed: int) -> Finding:
         requests //= FAST_TO_EMULATED
     else:
         scenario = scenario.replace(engine=engine)
+    if check.twin:
+        return _compare(check.name, scenario, check.twin, requests=requests, seed=seed)
     if check.figure is None:
         length = {"duration": requests + 1} if scenario.processes else {"requests": requests}
         result = run(scenario, **length)
@@ -118,6 +131,17 @@ def examine(check: Check, engine: str, requests: int, seed: int) -> Finding:
     if len(values) < len(figures):
         return _judge(check, None, None)
     return _judge(check, fmean(values), mean_interval(values))
+
+
+def _compare(name: str, scenario: Scenario, twin: Scenario, **settings: Any) -> Finding:
+    """The two meet the same requests, so chance has no part in it."""
+    own, other = Emulation(scenario, **settings), Emulation(twin, **settings)
+    differences = sum(a.outcome != b.outcome for a, b in zip(own, other, strict=True))
+    measured, expected = own.run().blocking_probability, other.run().blocking_probability
+    finding = Finding(name, expected or 0, 0, measured, None, "disagrees")
+    return (
+        finding if differences else finding._replace(verdict="agrees" if measured else "too short")
+    )
 
 
 def _judge(check: Check, measured: float | None, interval: Interval | None) -> Finding:

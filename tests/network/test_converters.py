@@ -2,21 +2,14 @@
 
 import random
 from collections import Counter
-from itertools import combinations
 
+import numpy as np
 import pytest
 
 from emulator import Emulation, Pin, Request, Scenario, run
-from tests.support.hardware import Books, conversions
-
-
-def random_scenario(dice, nodes, chords, **settings):
-    """A line, so that nodes are in order, with some more links."""
-    line = [(node, node + 1) for node in range(nodes - 1)]
-    others = [pair for pair in combinations(range(nodes), 2) if pair not in line]
-    links = [(*pair, 100 * dice.randint(1, 9), None) for pair in line + dice.sample(others, chords)]
-    seed = dice.randrange(10_000)
-    return Scenario(topology=links, warmup=0, seed=seed, verify=True, **settings)
+from emulator.routing.conversion.by_slot import mixes_of_wavelengths
+from tests.support.hardware import Books, conversions, random_scenario
+from tests.support.networks import emulator_for
 
 
 def with_books(scenario):
@@ -33,16 +26,22 @@ def with_books(scenario):
 def test_routes_equal_exhaustive_search(algorithm):
     dice, seen = random.Random(1), Counter()
     params = {"k": 3} if algorithm == "ksp-ff" else {}
-    for _ in range(25):
+    for _ in range(14):
         scenario = random_scenario(
-            dice, 7, dice.randint(1, 3), algorithm=algorithm, params=params, requests=120
-        ).replace(
+            dice,
+            7,
+            dice.randint(1, 3),
+            (1, 2, 3, 3),
+            algorithm=algorithm,
+            params=params,
+            requests=120,
             wavelengths=3,
+        ).replace(
             slots=1,
             load=dice.choice([6, 12]),
             simplex=dice.random() < 0.5,
             conversion_range=dice.choice([1, None]),
-            node_converters={str(n): dice.choice([0, 0, 1, 2, "full"]) for n in range(7)},
+            node_converters={str(n): dice.choice([0, 0, 1, 2, "full", "full"]) for n in range(7)},
         )
         for record, books in with_books(scenario):
             paths = books.paths(record.source, record.target)
@@ -75,7 +74,7 @@ def test_a_route_does_not_come_back_from_a_converter():
 
 def test_on_a_fixed_path_a_request_is_blocked_only_if_nothing_fits():
     dice, seen = random.Random(2), Counter()
-    for _ in range(40):
+    for _ in range(32):
         simplex = dice.random() < 0.6  # shared hardware is exact for one direction only
         scenario = random_scenario(dice, 4, 0, algorithm="ksp-ff", requests=70, load=14).replace(
             wavelengths=2,
@@ -95,6 +94,32 @@ def test_on_a_fixed_path_a_request_is_blocked_only_if_nothing_fits():
             assert fits == (record.outcome == "accepted")
             seen[record.reason or bool(record.wavelengths)] += 1
     assert min(seen[case] for case in (True, False, "transceiver", "interchange")) > 20
+
+
+def test_the_search_slot_by_slot_misses_no_mix_of_wavelengths():
+    dice, seen = random.Random(6), Counter()
+    for _ in range(30):
+        scenario = random_scenario(dice, 4, 0, algorithm="asp", requests=25, load=10).replace(
+            wavelengths=3, slots=3, bandwidth=1, converters=1, slot_duration=0.001
+        )
+        scenario = scenario.replace(
+            otsi_range=dice.choice([0, 1]), conversion_range=dice.randint(1, 2)
+        )
+        emulator, books = emulator_for(scenario), Books(scenario)
+        emulator.on_record = lambda record, books=books: (
+            books.expire(record.time),
+            record.path and books.take(record),
+        )
+        emulator.advance(24)
+        path, fibres = list("0123"), np.array([0, 2, 4], np.uint32)
+        conversion = emulator.controller.router.conversion
+        found = list(mixes_of_wavelengths(emulator.switches, conversion, fibres, 1))
+        assert found == sorted(found, key=lambda mix: (conversions(mix), mix))
+        for mix in filter(conversions, books.mixes(path, 1)):
+            fits = books.is_assignable(path, mix, 1)
+            assert mix in found or not fits
+            seen[fits, mix in found] += 1
+    assert min(seen[True, True], seen[False, False]) > 20
 
 
 def test_a_converter_makes_up_for_a_missing_delay_line():
@@ -160,7 +185,7 @@ def test_figures_equal_a_recount_from_the_records():
         if record.outcome == "accepted":
             books.take(record)
             held = max(0, min(end, record.time + record.holding) - max(start, record.time))
-            for (kind, node, *rest), count in books.needs_of(record).items():
+            for (kind, node, *rest), count in books.needs_of(record.to_dict()).items():
                 seconds[kind, node] += count * held
                 delay += count * rest[-1] * (kind == "line" and not record.warmup)
             streams += 2 * record.slots * (not record.warmup)

@@ -80,6 +80,12 @@ def test_another_model_than_the_theory_s_is_caught(name, mistake):
     assert examine(wrong, "emulator", 6000, 1).verdict == "disagrees"
 
 
+def test_a_run_is_not_the_twin_of_one_with_a_converter_less():
+    check = CHECKS["Conversion equals slots"]
+    wrong = check._replace(scenario=check.scenario.replace(node_converters={"8": 0}))
+    assert examine(wrong, "emulator", 2000, 1).verdict == "disagrees"
+
+
 def test_too_short_a_run_does_not_pass(slotwave):
     finished = slotwave("validate", "--requests", 20)
     assert finished.status == 1

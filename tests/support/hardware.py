@@ -1,4 +1,4 @@
-"""The model's hardware by brute force, from records alone. It shares no code with the product."""
+"""The model's hardware by brute force, from records alone, with none of the product's logic."""
 
 import math
 from collections import Counter
@@ -6,6 +6,21 @@ from fractions import Fraction
 from itertools import combinations, pairwise, product
 
 import networkx as nx
+
+from emulator import Scenario
+
+
+def random_scenario(dice, nodes, chords, lit=(None,), **settings):
+    """A line, so that nodes are in order, with some more links.
+
+    Links that light only some wavelengths make for many conversions.
+    """
+    line = [(node, node + 1) for node in range(nodes - 1)]
+    others = [pair for pair in combinations(range(nodes), 2) if pair not in line]
+    pairs = line + dice.sample(others, chords)
+    links = [(*pair, 100 * dice.randint(1, 9), dice.choice(lit)) for pair in pairs]
+    seed = dice.randrange(10_000)
+    return Scenario(topology=links, warmup=0, seed=seed, verify=True, **settings)
 
 
 class Books:
@@ -47,23 +62,34 @@ class Books:
             if wavelengths[hop + 1] != wavelengths[hop]:
                 yield "converter", link[1], arrival
 
-    def needs_of(self, record):
-        wavelengths = record.wavelengths or [record.wavelength] * len(record.forward)
+    def needs_at(self, node, route):
+        """The part that one node grants. A fibre's slots are its tail's."""
+        return Counter(
+            {
+                key: count
+                for key, count in self.needs_of(route).items()
+                if node == (key[1][0] if key[0] == "slot" else key[1])
+            }
+        )
+
+    def needs_of(self, route):
+        path, forward, reverse = route["path"], route["forward"], route.get("reverse")
+        wavelengths = route.get("wavelengths") or [route["wavelength"]] * len(forward)
         assert self.is_in_range(wavelengths)
-        ways = [(record.path, wavelengths, record.forward)]
-        ways += [(record.path[::-1], wavelengths[::-1], record.reverse)] * bool(record.reverse)
+        ways = [(path, wavelengths, forward)]
+        ways += [(path[::-1], wavelengths[::-1], reverse)] * bool(reverse)
         return Counter(
             key
-            for path, colours, hops in ways
+            for way, colours, hops in ways
             for stream in zip(*hops, strict=True)
-            for key in self.needs(path, colours, stream)
+            for key in self.needs(way, colours, stream)
         )
 
     def has_spare(self, needs):
         return all(self.used[key] + count <= self.limit(*key) for key, count in needs.items())
 
     def take(self, record):
-        needs = self.needs_of(record)
+        needs = self.needs_of(record.to_dict())
         assert self.has_spare(needs)
         self.used += needs
         self.held.append((record.time + record.holding, needs))
@@ -82,8 +108,8 @@ class Books:
         """Every way to give each hop a wavelength with room, converting only where nodes can."""
 
         def has_room(link, wavelength):
-            slots = [{("slot", link, wavelength, slot): 1} for slot in range(self.frame)]
-            return sum(map(self.has_spare, slots)) >= size
+            taken = sum(self.used["slot", link, wavelength, slot] for slot in range(self.frame))
+            return self.frame - taken >= size and self.limit("slot", link, wavelength)
 
         every = range(self.scenario.wavelengths)
         for mix in product(*([w for w in every if has_room(link, w)] for link in pairwise(path))):

@@ -1,4 +1,4 @@
-"""Check blocking and drops against exact theory and against two other simulators."""
+"""Check blocking and drops against exact theory and against three other simulators."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -47,6 +47,7 @@ def execute(arguments: argparse.Namespace) -> int:
         print_json({"format_version": 1, "passed": passed, "checks": rows})
     else:
         print("\nA check agrees within twice its half-width, combined with the peer's own.")
+        print("One with no interval agrees only if every request meets the same fate in both runs.")
     return 0 if passed else 1
 
 
