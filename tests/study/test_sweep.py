@@ -44,7 +44,7 @@ def test_intervals_are_student_s_and_differences_are_paired():
 
 
 def test_the_fast_engine_is_taken_only_where_it_is_exact_and_not_overruled():
-    study = sweep(SMALL, vary={"otsi_range": [0, 3]}, replications=1)
+    study = sweep(SMALL, vary={"transceivers": [2, None]}, replications=1)
     assert column(study.results, "engine") == ["emulator", "fast"]
     assert sweep(SMALL, engine="emulator", replications=1).results[0]["engine"] == "emulator"
 
@@ -165,7 +165,7 @@ def test_a_failed_run_is_reported_and_the_rest_go_on(slotwave, performed):
         ("--vary seed=1,2", "each replication has its own seed"),
         ("--vary slots", "should be KEY=LIST"),
         ("--otsi-range 0,1", "write --vary otsi_range=0,1"),
-        ("--vary otsi_range=0,15 --engine fast", "--engine: the fast engine"),
+        ("--vary transceivers=1,2 --engine fast", "--engine: the fast engine"),
         ("--loads 1:200:1 --vary slots=1:200:1", "40,000 points"),
         ("--replications 0", "--replications: should be greater"),
         ("--precision 5", "--precision: should be less than 1"),
@@ -193,7 +193,13 @@ def test_a_misspelt_key_is_placed():
 
 @pytest.mark.parametrize(
     ("name", "count"),
-    [("otsi-range", 12), ("sparse-otsi", 8), ("shared-banks", 12), ("otga-parameters", 128)],
+    [
+        ("otsi-range", 12),
+        ("sparse-otsi", 8),
+        ("shared-banks", 12),
+        ("otga-parameters", 128),
+        ("yates", 20),
+    ],
 )
 def test_the_bundled_sweeps_have_distinct_points(name, count):
     path, scenario, origins, table = read_scenario_file(name)
