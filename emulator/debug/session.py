@@ -8,7 +8,7 @@ from emulator.debug.event import Event, describe_event
 from emulator.debug.explain.explainer import Explainer
 from emulator.debug.explain.explanation import Explanation
 from emulator.debug.replay.entries import DECISIONS, Entry, Totals
-from emulator.debug.replay.life import to_decision, to_ending
+from emulator.debug.replay.life import Lookup, to_decision, to_ending
 from emulator.debug.replay.origin import Origin
 from emulator.debug.replay.recording import Condition, Recording
 from emulator.debug.replay.replica import Replica
@@ -139,36 +139,32 @@ class Session:
         return run(lambda entry: entry.kind in DECISIONS)
 
     def explain(self, number: object, place: str = "request") -> Task[Explanation]:
-        wanted = request_id(self.setup, number, place)
-        recording, start, keep = self._recording_with(wanted)
-        search = self._explainer.explain(recording, start, wanted, keep, self.position)
-        return with_progress(recording, search, share_of(wanted + 1))
+        lookup = self._lookup(request_id(self.setup, number, place), place)
+        return _looking(lookup, self._explainer.explain(lookup, self.position))
 
     def follow(self, number: object, place: str = "request") -> Task[Connection]:
         wanted = request_id(self.setup, number, place)
         standing = self.now.totals.present.get(wanted)
         if standing is None:
-            recording, start, keep = self._recording_with(wanted)
-            share_done = share_of(wanted + 1)
-            search = to_decision(recording, start, wanted, keep)
-            standing, decision = yield from with_progress(recording, search, share_done)
+            lookup = self._lookup(wanted, place)
+            standing, decision = yield from _looking(lookup, to_decision(lookup))
             if decision < self.position:
-                onward = to_ending(recording, standing, decision, keep, self.position)
-                yield from with_progress(recording, onward, share_done)
+                yield from _looking(lookup, to_ending(lookup, standing, decision, self.position))
         return read_connection(self.now, standing)
 
-    def _recording_with(self, number: int) -> tuple[Recording, int, int | None]:
-        """A recording that has or will get a request's arrival, where to start, what to keep."""
+    def _lookup(self, number: int, place: str) -> Lookup:
+        """In a recording that has the request's arrival, or will get it."""
 
         def is_earlier(totals: Totals) -> bool:
             return totals.arrived <= number
 
         start = _last_checkpoint(self.recording, is_earlier)
         if start is not None and number < self.now.totals.arrived + _NEAR_FUTURE:
-            return self.recording, start, self.position
+            return Lookup(number, place, self.recording, start, self.position)
         if self._spare is None or _last_checkpoint(self._spare, is_earlier) is None:
             self._spare = Recording(self._origin)
-        return self._spare, _last_checkpoint(self._spare, is_earlier) or 0, None
+        start = _last_checkpoint(self._spare, is_earlier) or 0
+        return Lookup(number, place, self._spare, start, None)
 
     def _go_to_first(
         self,
@@ -202,6 +198,10 @@ class Session:
             return share_done(recording)
 
         return with_progress(recording, search, keep_up)
+
+
+def _looking(lookup: Lookup, search: Generator[int, None, Found]) -> Task[Found]:
+    return with_progress(lookup.recording, search, share_of(lookup.number + 1))
 
 
 def _decides(number: int) -> Condition:

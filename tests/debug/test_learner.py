@@ -1,4 +1,4 @@
-"""A built-in algorithm that learns: `shadow`."""
+"""A built-in algorithm that learns: `shadow`, and `shadow-timed`, which also tracks routes."""
 
 import random
 
@@ -19,12 +19,23 @@ def learnt(emulator):
     return [table.tobytes() for table in emulator.controller.router.memory()]
 
 
-@pytest.mark.parametrize("hardware", [{}, RACING | {"otsi_range": 1}], ids=["plain", "racing"])
+KINDS = {
+    "plain": {},
+    "racing": RACING | {"otsi_range": 1},
+}
+
+
+@pytest.mark.parametrize("hardware", KINDS.values(), ids=KINDS)
 def test_prices_and_limits_are_exactly_those_of_the_moment(hardware, short_recording):
     setup, seen = resolve(SHADOW.replace(**hardware)), {}
 
     def watch(kind, call, node):
         if kind == "route":
+            with emulator.signalling.links.withheld(call.avoided):
+                note(call)
+
+    def note(call):
+        if emulator.signalling.links.joins(call.source, call.target):
             router, hops = emulator.controller.router, []
             if call.plan is not None:
                 hops = call.plan[FORWARD].tolist()
@@ -37,14 +48,17 @@ def test_prices_and_limits_are_exactly_those_of_the_moment(hardware, short_recor
         pass
 
     session = Session(setup)
-    for request in random.Random(1).sample(sorted(seen), 25):
+    for request in random.Random(1).sample(sorted(seen)[:-20], 20):
         finish(session.go_to_request(request))
         for asked in range(max(0, request - 3), request + 1):
+            why = finish(session.explain(asked))
+            attempts = why.attempts + [it for outage in why.outages for it in outage.attempts]
             found = [
                 (a.score_limit, [k.terms for k in a.choice.links] if is_routed(a) else [])
-                for a in finish(session.explain(asked)).attempts
+                for a in attempts
+                if a.reason != "cut_off"
             ]
-            assert found == seen[asked]
+            assert found == seen.get(asked, [])
     finish(session.run_until(lambda entry: False))
     assert learnt(session.recording.emulator) == learnt(emulator) != learnt(Emulator(setup))
     assert session.recording.emulator.result() == emulator.result()

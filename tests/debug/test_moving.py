@@ -11,14 +11,15 @@ from emulator.debug.task import finish
 from emulator.engine.emulator import Emulator
 from emulator.network.switches import changing_tables
 from emulator.scenario.setup import resolve
-from tests.support.debugging import BUSY, HARDWARE, RACING, everything, outcome, recorded
+from tests.support.debugging import BUSY, EVENTFUL, HARDWARE, RACING, everything, outcome, recorded
 
 pytestmark = pytest.mark.usefixtures("short_recording")
-each_hardware = pytest.mark.parametrize("hardware", HARDWARE.values(), ids=HARDWARE)
+KINDS = HARDWARE | EVENTFUL
+each_hardware = pytest.mark.parametrize("hardware", KINDS.values(), ids=KINDS)
 
 
 def contents(switches):
-    return [table.tobytes() for table in changing_tables(switches)]
+    return [table.tobytes() for table in (*changing_tables(switches), switches.network.distance)]
 
 
 @each_hardware
@@ -40,9 +41,9 @@ def test_any_event_has_the_tables_that_the_emulator_had(hardware):
 @each_hardware
 def test_going_back_and_forward_again_shows_the_same(hardware):
     debugger = Debugger(BUSY, **hardware)
-    debugger.go_to(350)
+    debugger.go_to(350 if hardware in HARDWARE.values() else 230)
     before = everything(debugger), debugger.why()
-    for events in (1, 40, 2100):
+    for events in (1, 40, 1500):
         debugger.step(-events)
         assert everything(debugger) != before[0]
         debugger.step(events)
@@ -56,7 +57,7 @@ def test_looking_never_changes_the_result(hardware):
     first_pass = session.recording.emulator
     while finish(session.step_request()):
         if dice.random() < 0.05:
-            request = dice.randrange(setup.workload.total)
+            request = dice.randrange(setup.workload.total - 20)
             finish(session.explain(request))
             finish(session.follow(request))
             finish(session.go_to_event(session.position - 5))

@@ -4,11 +4,7 @@ import networkx as nx
 import pytest
 
 from emulator import Debugger, Emulation, Pin, Request, Scenario, load_scenario
-from tests.support.debugging import BUSY, HARDWARE
-
-
-def words(explanation):
-    return " ".join(str(explanation).split())
+from tests.support.debugging import BUSY, HARDWARE, words
 
 
 @pytest.mark.parametrize("hardware", HARDWARE.values(), ids=HARDWARE)

@@ -8,11 +8,12 @@ from emulator.debug.explain.attempts import AttemptExplainer
 from emulator.debug.explain.explanation import Explanation
 from emulator.debug.explain.findings import Attempt, DropCause, Outage, Refusal
 from emulator.debug.replay.entries import Entry, Standing, fibres_of, links_of
-from emulator.debug.replay.life import LOOK_AHEAD, to_decision, to_ending
-from emulator.debug.replay.recording import Recording
+from emulator.debug.replay.life import Lookup, to_decision, to_ending
 from emulator.network import refusals
 from emulator.network.plan import FIBRE, FIRST_STREAM, WAVELENGTH, Plan
 from emulator.scenario.setup import Setup
+
+LOOK_AHEAD = 20_000  # events
 
 
 class Explainer:
@@ -20,14 +21,9 @@ class Explainer:
         self._attempts = AttemptExplainer(setup)
         self._replica = self._attempts.replica
 
-    def explain(
-        self, recording: Recording, start: int, number: int, keep: int | None, position: int
-    ) -> Generator[int, None, Explanation]:
-        """For a request that arrives after event `start`.
-
-        Where links can fail, it is followed to its end, unless that is far past `position`.
-        """
-        replica, setup = self._replica, self._replica.setup
+    def explain(self, lookup: Lookup, position: int) -> Generator[int, None, Explanation]:
+        """Where links can fail, it follows the request to its end, if that is near `position`."""
+        replica, setup, recording = self._replica, self._replica.setup, lookup.recording
         first: list[Attempt] = []
         outages: list[Outage] = []
         attempts, plans, end = first, list[Plan | None](), math.inf
@@ -60,13 +56,11 @@ class Explainer:
                     backup_cut=self._cut(standing.backup, entry),
                 )
 
-        standing, decision = yield from to_decision(recording, start, number, keep, take)
+        standing, decision = yield from to_decision(lookup, take)
         followed_until = None
         if setup.can_fail:
             horizon = max(position, decision) + LOOK_AHEAD
-            followed_until = yield from to_ending(
-                recording, standing, decision, keep, horizon, take
-            )
+            followed_until = yield from to_ending(lookup, standing, decision, horizon, take)
         call, algorithm = standing.request, setup.routing.algorithm
         return Explanation(
             request=call.record(replica.network, setup.topology.nodes),

@@ -1,27 +1,38 @@
 """One request's events in a recording, from its arrival on."""
 
 from collections.abc import Callable, Generator
+from typing import NamedTuple
 
 from emulator.debug.replay.entries import Entry, Standing
 from emulator.debug.replay.recording import Recording
 from emulator.errors import InputError, SlotwaveError
 
-LOOK_AHEAD = 20_000  # events
 _PATIENCE = 25  # stretches in which a script runs on and causes no event
 
 Take = Callable[[int, Standing], None]
 """Given an event's index, and what the request has become by it."""
 
 
+class Lookup(NamedTuple):
+    """Where to look for a request."""
+
+    number: int
+    place: str  # where the user named it
+    recording: Recording
+    start: int  # an event before its arrival
+    keep: int | None  # an event that the recording must not forget
+
+
 def to_decision(
-    recording: Recording, start: int, number: int, keep: int | None, take: Take | None = None
+    lookup: Lookup, take: Take | None = None
 ) -> Generator[int, None, tuple[Standing, int]]:
-    """Follow a request that arrives after event `start`. Returns where its decision is, too."""
+    """Returns what the request has become by its decision, and that event's index."""
+    number, place, recording, start, keep = lookup
     standing = None
     while True:
         index = yield from recording.find(start, lambda entry: entry.number == number, keep)
         if index is None:
-            raise undecided(number, recording.emulator.requests.journal.arrived, "request")
+            raise undecided(number, recording.emulator.requests.journal.arrived, place)
         entry, start = recording[index], index + 1
         assert entry.call
         standing = standing or Standing(entry.call)
@@ -33,20 +44,16 @@ def to_decision(
 
 
 def to_ending(
-    recording: Recording,
-    standing: Standing,
-    decision: int,
-    keep: int | None,
-    horizon: int,
-    take: Take | None = None,
+    lookup: Lookup, standing: Standing, decision: int, horizon: int, take: Take | None = None
 ) -> Generator[int, None, float | None]:
     """Follow it on, but not past event `horizon`. If it has not ended, returns the time reached."""
+    recording, keep = lookup.recording, lookup.keep
     index, time = decision, recording[decision].time
 
     def is_next(entry: Entry) -> bool:
         nonlocal index, time
         index, time = index + 1, entry.time
-        return entry.number == standing.request.number or index >= horizon
+        return entry.number == lookup.number or index >= horizon
 
     while standing.phase in ("established", "interrupted"):
         try:
