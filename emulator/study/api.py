@@ -17,7 +17,7 @@ from emulator.study.capacity import find_capacities
 from emulator.study.folder.store import read_study
 from emulator.study.plan.axes import names_in
 from emulator.study.plan.design import OPTIONS, Design, Source, read_design
-from emulator.study.report.layout import Layout, Look, read_against, read_series
+from emulator.study.report.layout import FigureLayout, Look, read_against, read_series
 from emulator.study.report.selection import chart_named
 from emulator.study.report.wording import footnotes, reading_notices, text_tables
 from emulator.study.sweep import run_sweep
@@ -72,7 +72,7 @@ class Study:
             raise InputError("scale", unknown("scale", scale, ("linear", "log")))
         chosen = read_series(findings, series, "series")
         look = Look(chosen, read_against(findings, against, "against"), is_one_panel=True)
-        chart = chart_named(Layout(findings, look), metric)
+        chart = chart_named(FigureLayout(findings, look), metric)
         axes = draw_on(ax, chart._replace(is_log=chart.is_log and scale != "linear"))
         if scale == "log" and not chart.is_log:
             axes.set_yscale("log")

@@ -7,7 +7,7 @@ from typing import Any
 from emulator.study.analysis.findings import Sample
 from emulator.study.plan.points import PlannedPoint
 from emulator.study.workers.pools import Pool, do_all
-from emulator.study.workers.worker import Failure
+from emulator.study.workers.worker import Failed
 from emulator.theory.fluid import FluidModel, least_blocking
 
 Notify = Callable[[str], None]
@@ -31,7 +31,7 @@ def add_bounds(
     calls = {(model, load): partial(model.limit_at, load) for model, load in wanted}
     limits: dict[FluidModel | None, dict[float, Any]] = {}
     for (model, load), outcome in do_all(pool, calls).items():
-        if isinstance(outcome, Failure):
+        if isinstance(outcome, Failed):
             notify(f"There is no fluid bound at {load:g} Erlang: {outcome.cause}")
         else:
             limits.setdefault(model, {})[load] = outcome

@@ -14,11 +14,11 @@ from emulator.study.bounds import solvable_models
 from emulator.study.folder.outputs import CAPACITY, Outputs
 from emulator.study.plan.design import Design, Source
 from emulator.study.plan.points import PlannedPoint, build_points
-from emulator.study.runner import Question, Runner, open_resources
+from emulator.study.runner import Experiment, Runner, open_resources
 from emulator.study.watcher import Watcher
 from emulator.study.workers.load_search import find_load
 from emulator.study.workers.pools import do_all
-from emulator.study.workers.worker import Failure
+from emulator.study.workers.worker import Failed
 
 _LOAD = Metric("load", "Load", unit="Erlang")
 _LEAST_BLOCKS, _ENOUGH_BLOCKS = 10, 100  # expected in one run
@@ -38,8 +38,8 @@ def find_capacities(source: Source, design: Design, command: str, watcher: Watch
     for point in points:
         del point.labels["load"]
     with open_resources(design, watcher) as resources:
-        question = Question(partial(find_load, target), _LOAD)
-        samples = Runner(points, design, question, resources).run(watcher)
+        experiment = Experiment(partial(find_load, target), _LOAD)
+        samples = Runner(points, design, experiment, resources).run(watcher)
         watcher.stage("Working out the fluid bound")
         models = solvable_models(points, watcher.notify)
         bounds = do_all(
@@ -59,7 +59,7 @@ def find_capacities(source: Source, design: Design, command: str, watcher: Watch
                 | tables.summarise(sample, _LOAD).cells("load")
                 | {"baseline": other and tables.baseline_name(other, axes)}
                 | gain.cells("gain")
-                | {"fluid_bound": None if isinstance(bound, Failure) else bound}
+                | {"fluid_bound": None if isinstance(bound, Failed) else bound}
                 | {"precision_reached": sample.is_precise}
             )
         if source.scenario.warmup is not None:  # otherwise it grows with the load

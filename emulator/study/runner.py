@@ -12,15 +12,15 @@ from emulator.study.folder.store import Store, open_store
 from emulator.study.plan.design import Design
 from emulator.study.plan.points import PlannedPoint
 from emulator.study.watcher import Watcher
-from emulator.study.workers.jobs import Metrics, Task, perform
+from emulator.study.workers.jobs import Metrics, Procedure, perform
 from emulator.study.workers.pools import LocalPool, Pool, next_finished
-from emulator.study.workers.worker import Failure
+from emulator.study.workers.worker import Failed
 
 
-class Question(NamedTuple):
+class Experiment(NamedTuple):
     """What each replication works out."""
 
-    task: Task
+    task: Procedure
     metric: Metric  # the one that a precision applies to
 
 
@@ -56,16 +56,16 @@ class Runner:
         self,
         points: Sequence[PlannedPoint],
         design: Design,
-        question: Question,
+        experiment: Experiment,
         resources: Resources,
     ) -> None:
-        self._design, self._question = design, question
+        self._design, self._experiment = design, experiment
         self._pool = resources.pool
         self._store = resources.store.runs if resources.store else None
         self._samples = {point: Sample(point) for point in points}
         self._wanted = {p: design.replications if p.is_random else 1 for p in points}
         self._open = set(points)
-        self._outcomes: dict[str, Metrics | Failure] = {}
+        self._outcomes: dict[str, Metrics | Failed] = {}
         self._needed: set[str] = set()
         self._reused: set[str] = set()
         self._running: dict[str, tuple[PlannedPoint, int]] = {}
@@ -116,11 +116,11 @@ class Runner:
             return
         self._running[key] = point, replication
         seed = point.seed(replication) or 0
-        self._pool.submit(key, partial(perform, point.job, self._question.task, seed))
+        self._pool.submit(key, partial(perform, point.job, self._experiment.task, seed))
 
-    def _take(self, key: str, outcome: Metrics | Failure) -> PlannedPoint:
+    def _take(self, key: str, outcome: Metrics | Failed) -> PlannedPoint:
         point, replication = self._running.pop(key)
-        if self._store and not isinstance(outcome, Failure):
+        if self._store and not isinstance(outcome, Failed):
             self._store.save(point, replication, outcome)
         self._outcomes[key] = outcome
         return point
@@ -135,12 +135,12 @@ class Runner:
                 outcome = self._outcomes.get(point.key(replication))
                 if outcome is None:
                     return
-                if isinstance(outcome, Failure):
+                if isinstance(outcome, Failed):
                     sample.failures[replication] = outcome.cause
                 else:
                     sample.runs[replication] = outcome
             if design.precision and point.is_random:
-                sample.is_precise = sample.meets(design.precision, self._question.metric)
+                sample.is_precise = sample.meets(design.precision, self._experiment.metric)
             is_capped = self._wanted[point] >= design.max_replications
             if sample.is_precise is False and not (is_capped or sample.failures):
                 self._wanted[point] += 1

@@ -16,7 +16,7 @@ from emulator.study.plan.points import build_points
 from emulator.study.report.files import report_files, table_files
 from emulator.study.report.layout import Look
 from emulator.study.report.page import setting_text
-from emulator.study.runner import Question, Runner, open_resources
+from emulator.study.runner import Experiment, Runner, open_resources
 from emulator.study.watcher import Watcher
 from emulator.study.workers.fingerprint import model_digest
 from emulator.study.workers.jobs import run_once
@@ -39,8 +39,8 @@ def run_sweep(
         if store := resources.store:
             planned = Findings(outline, list(map(Sample, points)), notices, is_finished=False)
             store.begin(planned, design.figures)
-        question = Question(run_once, BANDWIDTH_BLOCKING)
-        samples = Runner(points, design, question, resources).run(watcher)
+        experiment = Experiment(run_once, BANDWIDTH_BLOCKING)
+        samples = Runner(points, design, experiment, resources).run(watcher)
         watcher.stage("Working out the fluid bound")
         add_bounds(points, samples, resources.local, remark)
         for caveat in warmup_caveat(s.point.settings for s in samples if s.bound):

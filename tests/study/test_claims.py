@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from emulator.study.analysis.claims import FAILS, HOLDS, NOISE, Comparison, judge
+from emulator.study.analysis.claims import FAILS, HOLDS, NOISE, Comparison, verdict_on
 from emulator.study.report import files
 from tests.support.studies import rows_in
 
@@ -26,18 +26,18 @@ JUST_BELOW = [-1.0, -1.3, -0.7]  # t = 5.8, and 4.3 is enough for one comparison
     ],
 )
 def test_a_claim_that_differences_are_positive(differences, word):
-    assert judge([Comparison("x", values, least=0) for values in differences]).word == word
+    assert verdict_on([Comparison("x", values, least=0) for values in differences]).word == word
 
 
 @pytest.mark.parametrize(("limit", "word"), [(2, HOLDS), (1.1, NOISE), (0.5, FAILS)])
 def test_a_claim_of_likeness_needs_the_whole_interval_inside(limit, word):
     for values in (ABOVE, BELOW):
-        assert judge([Comparison("x", values, -limit, limit)]).word == word
+        assert verdict_on([Comparison("x", values, -limit, limit)]).word == word
 
 
 def test_the_evidence_is_the_comparison_that_keeps_a_claim_from_holding():
     narrow, wide = Comparison("narrow", ABOVE, least=0), Comparison("wide", [9, -3, 4], least=0)
-    word, evidence = judge([narrow, wide])
+    word, evidence = verdict_on([narrow, wide])
     assert (word, evidence.partition(":")[0]) == (NOISE, "wide")
 
 

@@ -16,7 +16,7 @@ from emulator import load_scenario, run
 from emulator.study.workers.jobs import perform, run_once
 from emulator.study.workers.packing import Packer
 from emulator.study.workers.pools import LocalPool, do_all
-from emulator.study.workers.worker import Failure
+from emulator.study.workers.worker import Failed
 from tests.support.studies import SMALL, rows_in
 
 ROOT = Path(__file__).parents[2]
@@ -287,4 +287,4 @@ def test_a_call_that_kills_its_worker_fails_alone():
         outcomes = do_all(pool, {"fatal": partial(os._exit, 3), "next": partial(abs, -1)})
     finally:
         pool.close()
-    assert outcomes == {"fatal": Failure("its worker died 3 times (exit status 3)"), "next": 1}
+    assert outcomes == {"fatal": Failed("its worker died 3 times (exit status 3)"), "next": 1}

@@ -37,14 +37,14 @@ class Verdict(NamedTuple):
     evidence: str
 
 
-class Ruling(NamedTuple):
+class ClaimResult(NamedTuple):
     figure: int
     claim: str
     test: str
     verdicts: dict[str, Verdict]  # by reading
 
 
-def judge(comparisons: Sequence[Comparison]) -> Verdict:
+def verdict_on(comparisons: Sequence[Comparison]) -> Verdict:
     """One comparison can refute a claim, so for that its interval is widened, after Bonferroni."""
     if not comparisons or any(len(c.differences) < 2 for c in comparisons):
         return Verdict(NOISE, "too few runs to tell")
@@ -68,13 +68,13 @@ def judge(comparisons: Sequence[Comparison]) -> Verdict:
     )
 
 
-def rule_on_claims(samples: Sequence[Sample]) -> list[Ruling]:
-    rulings: dict[str, Ruling] = {}
+def assess_claims(samples: Sequence[Sample]) -> list[ClaimResult]:
+    assessed: dict[str, ClaimResult] = {}
     for reading in READINGS:
         for figure, claim, test, comparisons in _Claims(samples, reading):
-            ruling = rulings.setdefault(claim, Ruling(figure, claim, test, {}))
-            ruling.verdicts[reading] = judge(comparisons)
-    return list(rulings.values())
+            result = assessed.setdefault(claim, ClaimResult(figure, claim, test, {}))
+            result.verdicts[reading] = verdict_on(comparisons)
+    return list(assessed.values())
 
 
 class _Claims:

@@ -10,7 +10,7 @@ from emulator.errors import InputError
 from emulator.metrics.catalogue import BANDWIDTH_BLOCKING
 from emulator.study.analysis.findings import Findings, Outline, Sample
 from emulator.study.folder.outputs import PRIVATE
-from emulator.study.folder.records import Record, checksum, read_record, write_record
+from emulator.study.folder.records import JsonObject, checksum, read_record, write_record
 from emulator.study.folder.runs import StoredRuns
 from emulator.study.plan.points import Point
 from emulator.theory.fluid import LoadLimit
@@ -41,14 +41,14 @@ def write_manifest(folder: Path, findings: Findings) -> None:
     write_record(path, {"study": study, "checksum": checksum(path, study)})
 
 
-def read_manifest(folder: Path) -> Record | None:
+def read_manifest(folder: Path) -> JsonObject | None:
     """None if it is missing or damaged."""
     record = read_record(path := folder / MANIFEST)
     study = record.get("study")
     return study if record.get("checksum") == checksum(path, study) else None
 
 
-def findings_in(manifest: Record, runs: StoredRuns) -> Findings:
+def findings_in(manifest: JsonObject, runs: StoredRuns) -> Findings:
     outline, is_finished = Outline(**manifest["outline"]), manifest["is_finished"]
     samples, faults = [], []
     for entry in manifest["points"]:
@@ -92,7 +92,7 @@ def _goes_on(sample: Sample, tried: int, outline: Outline) -> bool:
     return not sample.is_precise and len(sample.runs) == tried < outline.max_replications
 
 
-def is_continued_by(manifest: Record, findings: Findings) -> bool:
+def is_continued_by(manifest: JsonObject, findings: Findings) -> bool:
     """Whether a new study has all that the old one has, so that its outputs lose nothing."""
     old, new = Outline(**manifest["outline"]), findings.outline
     points = [Point(**entry["point"]) for entry in manifest["points"]]

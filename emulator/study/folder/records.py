@@ -10,15 +10,15 @@ from emulator.study.workers.fingerprint import digest_of
 
 FORMAT_VERSION = 1
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
-def write_record(path: Path, record: Record) -> None:
+def write_record(path: Path, record: JsonObject) -> None:
     text = json.dumps({"format_version": FORMAT_VERSION, **record})
     write_atomically(path, text.encode() + b"\n")
 
 
-def read_record(path: Path) -> Record:
+def read_record(path: Path) -> JsonObject:
     """Empty if the file is missing or no JSON object."""
     try:
         record = json.loads(path.read_bytes())
@@ -36,7 +36,7 @@ def read_record(path: Path) -> Record:
     return record
 
 
-def read_run(path: Path) -> Record | None:
+def read_run(path: Path) -> JsonObject | None:
     """None if the run is missing or damaged."""
     record = read_record(path)
     is_whole = record.get("checksum") == checksum(path, record.get("metrics"))

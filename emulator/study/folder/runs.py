@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from emulator.errors import InputError
-from emulator.study.folder.records import Record, checksum, read_run, write_record
+from emulator.study.folder.records import JsonObject, checksum, read_run, write_record
 from emulator.study.plan.points import Point
 from emulator.study.workers.fingerprint import model_digest
 from emulator.study.workers.jobs import Metrics
@@ -69,8 +69,8 @@ class StoredRuns:
                 f"{np.__version__}, which may draw other requests from the same seed."
             )
 
-    def _outdated(self) -> dict[str, list[Record]]:
-        found: dict[str, list[Record]] = {}
+    def _outdated(self) -> dict[str, list[JsonObject]]:
+        found: dict[str, list[JsonObject]] = {}
         for path in sorted(self._folder.glob("*.json")):
             with contextlib.suppress(InputError):
                 run = read_run(path)
@@ -79,11 +79,11 @@ class StoredRuns:
         return found
 
 
-def _index(settings: Record) -> str:
+def _index(settings: JsonObject) -> str:
     return repr([settings.get(name) for name in ("algorithm", "load", "seed")])
 
 
-def _is_same(record: Record, point: Point) -> bool:
+def _is_same(record: JsonObject, point: Point) -> bool:
     """On what both versions have. A new one may add settings, choose another engine, or be run
     from another folder.
     """

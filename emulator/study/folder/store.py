@@ -18,6 +18,7 @@ from emulator.study.folder.manifest import (
     read_manifest,
     write_manifest,
 )
+from emulator.study.folder.no_manifest import command_in, pieced_together
 from emulator.study.folder.outputs import (
     CAPACITY,
     EARLIER,
@@ -28,7 +29,6 @@ from emulator.study.folder.outputs import (
 )
 from emulator.study.folder.records import read_record
 from emulator.study.folder.runs import RUNS, StoredRuns
-from emulator.study.folder.unlisted import command_in, unlisted_findings
 
 _DRAFTS = f".{'[0-9a-f]' * 16}.part"
 
@@ -95,7 +95,7 @@ def read_study(folder: Path) -> Findings:
     real = folder.resolve()
     home = real.parents[1] if real.parent.name == EARLIER and not (real / RUNS).is_dir() else folder
     manifest = read_manifest(folder)
-    found = findings_in(manifest, StoredRuns(home)) if manifest else unlisted_findings(folder, home)
+    found = findings_in(manifest, StoredRuns(home)) if manifest else pieced_together(folder, home)
     if found is None and (folder / CAPACITY).exists():
         raise InputError(str(folder), f"this has no sweep, only the searches in {CAPACITY}")
     if found is None and not (folder / PRIVATE).is_dir():

@@ -36,21 +36,21 @@ _AXIS_LABELS = {  # where a setting's own label says too little
 Label = str | int | float | None
 
 
-class Choice(NamedTuple):
+class AxisValue(NamedTuple):
     label: Label
     settings: Mapping[str, Any]
 
 
 class Axis(NamedTuple):
     name: str
-    choices: list[Choice]
+    choices: list[AxisValue]
     place: str  # where it was given, for messages
     folder: Path | None  # what its file names are relative to
     is_labelled: bool = False  # by the user, and not by its values
 
     @property
-    def knobs(self) -> set[str]:
-        return {knob(name) for choice in self.choices for name in names_in(choice.settings)}
+    def setting_keys(self) -> set[str]:
+        return {setting_key(name) for choice in self.choices for name in names_in(choice.settings)}
 
 
 def names_in(settings: Mapping[str, Any]) -> Iterator[str]:
@@ -62,7 +62,7 @@ def names_in(settings: Mapping[str, Any]) -> Iterator[str]:
             yield name
 
 
-def knob(name: str) -> str:
+def setting_key(name: str) -> str:
     """One name for the settings that replace each other."""
     if name.startswith("params."):
         return f"params.{_canonical(name.removeprefix('params.'))}"
@@ -108,18 +108,18 @@ def read_axes(
         if option == "algorithms" and isinstance(named := options.get(option), Mapping):
             if not named:
                 raise InputError(places[option], "there are no values")
-            choices = [Choice(str(label), {setting: value}) for label, value in named.items()]
+            choices = [AxisValue(str(label), {setting: value}) for label, value in named.items()]
             yield Axis(setting, choices, places[option], folder, is_labelled=True)
         elif option in options:
             values = _values(options[option], places[option])
-            choices = [Choice(label_for(value), {setting: value}) for value in values]
+            choices = [AxisValue(label_for(value), {setting: value}) for value in values]
             yield Axis(setting, choices, places[option], folder)
     if "cases" in options:
         cases = as_table(options["cases"], places["cases"])
         if not cases:
             raise InputError(places["cases"], "there are no cases")
         choices = [
-            Choice(str(name), _case(settings, f"{places['cases']}, {name}"))
+            AxisValue(str(name), _case(settings, f"{places['cases']}, {name}"))
             for name, settings in cases.items()
         ]
         yield Axis("case", choices, places["cases"], folder)
@@ -144,7 +144,7 @@ def _varied(name: str, given: object, place: str, folder: Path | None, base: Sce
     if setting in _NOT_VARIED:
         raise InputError(place, f"{setting} is not varied this way: {_NOT_VARIED[setting]}")
     if setting in SETTINGS:
-        choices = [Choice(label_for(v), {setting: _value_of(setting, v)}) for v in values]
+        choices = [AxisValue(label_for(v), {setting: _value_of(setting, v)}) for v in values]
         return Axis(setting, choices, place, folder)
     parameter = name.removeprefix("params.")
     if parameter == name and _canonical(name) not in _BUILT_IN and name not in base.params:
@@ -152,7 +152,7 @@ def _varied(name: str, given: object, place: str, folder: Path | None, base: Sce
         if name not in own:
             cause = unknown("setting", name, [*SETTINGS, *sorted(_BUILT_IN), *own])
             raise InputError(place, f"{cause} (a parameter of your own code is params.{name})")
-    choices = [Choice(label_for(value), {"params": {parameter: value}}) for value in values]
+    choices = [AxisValue(label_for(value), {"params": {parameter: value}}) for value in values]
     return Axis(parameter_column(parameter), choices, place, folder)
 
 

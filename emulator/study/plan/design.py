@@ -12,7 +12,7 @@ from pydantic import Field
 from emulator.checks import Number, Whole, checked
 from emulator.errors import InputError, unknown
 from emulator.scenario.settings import Scenario
-from emulator.study.plan.axes import MAX_POINTS, Axis, as_table, knob, read_axes
+from emulator.study.plan.axes import MAX_POINTS, Axis, as_table, read_axes, setting_key
 
 _Replications = Annotated[Whole, Field(ge=1, le=10_000)]
 _Share = Annotated[Number, Field(gt=0, lt=1)]
@@ -96,16 +96,16 @@ def _filed_options(source: Source) -> tuple[dict[str, Any], dict[str, str]]:
 
 def _merged(filed: list[Axis], given: list[Axis], source: Source) -> list[Axis]:
     """A flag replaces the file's axis. Nothing is set twice, so that every label is true."""
-    fixed = {knob(name): source.origins.get(name, name) for name in source.overridden}
+    fixed = {setting_key(name): source.origins.get(name, name) for name in source.overridden}
     for axis in given:
-        for name in axis.knobs & fixed.keys() if axis.name != "case" else ():
+        for name in axis.setting_keys & fixed.keys() if axis.name != "case" else ():
             raise InputError(axis.place, f"give this or {fixed[name]}, not both")
-    taken = set(fixed).union(*(axis.knobs for axis in given))
+    taken = set(fixed).union(*(axis.setting_keys for axis in given))
     has_cases = any(axis.name == "case" for axis in given)
-    kept = [a for a in filed if not (has_cases if a.name == "case" else a.knobs & taken)]
+    kept = [a for a in filed if not (has_cases if a.name == "case" else a.setting_keys & taken)]
     axes = sorted(kept + given, key=lambda axis: (axis.name != "algorithm", axis.name == "load"))
     for one, other in itertools.combinations(axes, 2):
-        for name in one.knobs & other.knobs:
+        for name in one.setting_keys & other.setting_keys:
             raise InputError(other.place, f"{name} is already varied by {one.place}")
     points = math.prod(len(axis.choices) for axis in axes)
     if points > MAX_POINTS:
@@ -115,7 +115,8 @@ def _merged(filed: list[Axis], given: list[Axis], source: Source) -> list[Axis]:
 
 def _axis_named(name: str, axes: list[Axis], place: str) -> str:
     for axis in axes:
-        if axis.name == name.replace("-", "_") or axis.knobs == {knob(f"params.{name}")}:
+        is_parameter = axis.setting_keys == {setting_key(f"params.{name}")}
+        if is_parameter or axis.name == name.replace("-", "_"):
             return axis.name
     raise InputError(place, unknown("varied setting", name, [axis.name for axis in axes]))
 

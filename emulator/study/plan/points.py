@@ -14,7 +14,15 @@ from emulator.scenario.processes import listed_processes
 from emulator.scenario.scripts import split_file_and_name
 from emulator.scenario.settings import Scenario
 from emulator.scenario.setup import Setup, input_files, resolve, with_files
-from emulator.study.plan.axes import Axis, Choice, Label, in_words, knob, label_for, names_in
+from emulator.study.plan.axes import (
+    Axis,
+    AxisValue,
+    Label,
+    in_words,
+    label_for,
+    names_in,
+    setting_key,
+)
 from emulator.study.plan.design import Design, Source
 from emulator.study.workers.fingerprint import digest_of
 from emulator.study.workers.jobs import Job
@@ -101,7 +109,7 @@ def build_points(
         fluid = fluid_model(setup)
         fluid = fluids.setdefault(fluid, fluid)
         family = scenario.engine, setup.routing.algorithm.module
-        identity = digest_of([purpose, _essence(setup, settings, job)])
+        identity = digest_of([purpose, _what_decides(setup, settings, job)])
         inputs = {file.path: file.digest for file in job.files}
         requests = setup.workload.total - setup.workload.warmup
         planned = PlannedPoint(
@@ -121,7 +129,7 @@ def _why_no_load(scenario: Scenario) -> str | None:
     return None
 
 
-def _scenario(source: Source, chosen: list[tuple[Axis, Choice]]) -> _Draft:
+def _scenario(source: Source, chosen: list[tuple[Axis, AxisValue]]) -> _Draft:
     scenario, origins = source.scenario.replace(log=None), dict(source.origins)
     for axis, choice in chosen:
         place = f"{axis.place}, {choice.label}" if axis.name == "case" else axis.place
@@ -154,11 +162,13 @@ def _with_own_parameters(drafts: list[_Draft]) -> Iterator[_Draft]:
             with located(origins):
                 setup = resolve(dataclasses.replace(scenario, params={}))
             names = itertools.chain(setup.routing.params, *setup.processes.parameters)
-            takes[code_of(scenario)] = {knob(f"params.{name}") for name in names}
+            takes[code_of(scenario)] = {setting_key(f"params.{name}") for name in names}
     taken = set[str]().union(*takes.values())
     for scenario, origins in drafts:
         foreign = taken - takes.get(code_of(scenario), set())
-        own = {k: v for k, v in scenario.params.items() if knob(f"params.{k}") not in foreign}
+        own = {
+            k: v for k, v in scenario.params.items() if setting_key(f"params.{k}") not in foreign
+        }
         yield dataclasses.replace(scenario, params=own), origins
 
 
@@ -167,7 +177,7 @@ def _kept_by_cases(source: Source, design: Design) -> Iterator[str]:
     cases = [choice for axis in design.axes if axis.name == "case" for choice in axis.choices]
     for name in source.overridden:
         for case in cases:
-            if knob(name) in map(knob, names_in(case.settings)):
+            if setting_key(name) in map(setting_key, names_in(case.settings)):
                 yield f"The case {case.label!r} keeps its own {name}."
 
 
@@ -180,7 +190,7 @@ def _add(points: dict[tuple[Label, ...], PlannedPoint], point: PlannedPoint) -> 
         point.labels["algorithm"] = f"{name} ({number})"
 
 
-def _essence(setup: Setup, settings: Mapping[str, Any], job: Job) -> dict[str, Any]:
+def _what_decides(setup: Setup, settings: Mapping[str, Any], job: Job) -> dict[str, Any]:
     """All that decides a result. Files count by content, so a study can move to another folder."""
     named = {
         file.setting: [PurePosixPath(file.path).suffix, file.digest]

@@ -6,14 +6,14 @@ from typing import Any
 
 from emulator.figures.chart import Chart
 from emulator.study.analysis import tables
-from emulator.study.analysis.claims import rule_on_claims
+from emulator.study.analysis.claims import assess_claims
 from emulator.study.analysis.findings import Findings
 from emulator.study.folder.outputs import REPORT, RESULTS
-from emulator.study.report.layout import Layout, Look
+from emulator.study.report.layout import FigureLayout, Look
 from emulator.study.report.page import report_page
 from emulator.study.report.selection import charts_of
 from emulator.study.workers.pools import Pool, do_all
-from emulator.study.workers.worker import Failure
+from emulator.study.workers.worker import Failed
 
 
 def table_files(findings: Findings) -> dict[str, bytes]:
@@ -22,7 +22,7 @@ def table_files(findings: Findings) -> dict[str, bytes]:
     if findings.outline.is_paper:
         found["claims"] = [
             {"figure": figure, "claim": claim, "reading": reading, "verdict": word, "evidence": why}
-            for figure, claim, _, verdicts in rule_on_claims(findings.samples)
+            for figure, claim, _, verdicts in assess_claims(findings.samples)
             for reading, (word, why) in verdicts.items()
         ]
     least_columns = [*findings.samples[0].point.labels, "seed", *tables.COUNTS]
@@ -40,7 +40,7 @@ def report_files(
 ) -> dict[str, bytes]:
     """The page and its figures. Without a look there are no figures."""
     notices: list[str] = []
-    figures = list(_drawn(Layout(findings, look), pool, notices)) if look else []
+    figures = list(_drawn(FigureLayout(findings, look), pool, notices)) if look else []
     for notice in notices:
         notify(notice)
     pictures = [(chart, drawn["svg"]) for chart, drawn in figures]
@@ -59,7 +59,7 @@ def files_of(chart: Chart) -> dict[str, bytes]:
 
 
 def _drawn(
-    layout: Layout, pool: Pool, notices: list[str]
+    layout: FigureLayout, pool: Pool, notices: list[str]
 ) -> Iterator[tuple[Chart, Mapping[str, Any]]]:
     if layout.is_too_large:
         notices.append(
@@ -69,7 +69,7 @@ def _drawn(
     charts = charts_of(layout)
     outcomes = do_all(pool, {n: partial(files_of, chart) for n, chart in enumerate(charts)})
     for chart, outcome in zip(charts, outcomes.values(), strict=True):
-        if isinstance(outcome, Failure):
+        if isinstance(outcome, Failed):
             notices.append(f"The figure {chart.name} could not be drawn: {outcome.cause}")
         else:
             yield chart, outcome

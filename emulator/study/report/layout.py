@@ -27,13 +27,13 @@ class Look(NamedTuple):
     is_one_panel: bool = False
 
 
-class Line(NamedTuple):
+class SeriesPoints(NamedTuple):
     name: str
     style: int
     samples: list[Sample]
 
 
-class Layout:
+class FigureLayout:
     def __init__(self, findings: Findings, look: Look) -> None:
         self.findings, self.look = findings, look
         usual = paper.NAMES if findings.outline.is_paper else {}
@@ -75,10 +75,12 @@ class Layout:
     def place(self, sample: Sample) -> float:
         return self.places[sample.point.labels[self.x]]
 
-    def lay_out(self, samples: list[Sample], axes: list[str]) -> list[tuple[str, list[Line]]]:
+    def lay_out(
+        self, samples: list[Sample], axes: list[str]
+    ) -> list[tuple[str, list[SeriesPoints]]]:
         """As many axes as can be told apart make the series, and the others make panels."""
         if not axes and self.x in ("algorithm", "case"):
-            return [("", [Line("", 0, samples)])]
+            return [("", [SeriesPoints("", 0, samples)])]
         order = {axis: {label: n for n, label in enumerate(self.labels(axis))} for axis in axes}
         sizes = [len(order[axis]) for axis in axes]
         most = math.prod(sizes) if self.look.is_one_panel else MOST_SERIES
@@ -86,16 +88,16 @@ class Layout:
         # With one series left, it is named for what was chosen.
         named = axes[:split] or [a for a, _ in self.look.series if a != self.x][:1] or ["algorithm"]
         styles: dict[object, int] = {}
-        panels: dict[tuple[str, int], dict[int, Line]] = {}
+        panels: dict[tuple[str, int], dict[int, SeriesPoints]] = {}
         for sample in sorted(
             samples,
             key=lambda s: [order[a][s.point.labels[a]] for a in axes[split:][::-1] + axes[:split]],
         ):
             style = styles.setdefault(tuple(sample.point.labels[a] for a in named), len(styles))
             panel = panels.setdefault((self.words(sample, axes[split:]), style // most), {})
-            panel.setdefault(style, Line(self.words(sample, named), style, [])).samples.append(
-                sample
-            )
+            panel.setdefault(
+                style, SeriesPoints(self.words(sample, named), style, [])
+            ).samples.append(sample)
         return [(title, list(lines.values())) for (title, _), lines in panels.items()]
 
     def words(self, sample: Sample, axes: Sequence[str]) -> str:

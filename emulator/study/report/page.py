@@ -7,7 +7,7 @@ from typing import Any
 
 from emulator.figures.chart import Chart
 from emulator.figures.page import Picture, filled
-from emulator.study.analysis.claims import rule_on_claims
+from emulator.study.analysis.claims import assess_claims
 from emulator.study.analysis.findings import Findings
 from emulator.study.report.paper import introduction
 from emulator.study.report.wording import footnotes, reading_notices, text_tables
@@ -35,7 +35,7 @@ def report_page(
             for sample in samples
             for replication, cause in sample.failures.items()
         ],
-        rulings=rule_on_claims(samples) if outline.is_paper else (),
+        assessed=assess_claims(samples) if outline.is_paper else (),
         figures=[
             Picture(chart.y_label, chart.caption, svg, len(chart.panels) > 1)
             for chart, svg in figures

@@ -20,7 +20,7 @@ from emulator.study.analysis.tables import (
     summarise,
 )
 from emulator.study.plan.axes import axis_label
-from emulator.study.report.layout import MOST_PANELS, Layout, Line
+from emulator.study.report.layout import MOST_PANELS, FigureLayout, SeriesPoints
 from emulator.study.report.paper import as_in_the_paper
 from emulator.study.report.wording import shared_labels
 from emulator.theory.fluid import least_blocking
@@ -44,7 +44,7 @@ _PROFILES = {
 }
 
 
-def charts_of(layout: Layout) -> list[Chart]:
+def charts_of(layout: FigureLayout) -> list[Chart]:
     """All that the report has. A choice of scale applies to the figures of blocking."""
     charts: list[Chart] = []
     for metric in filter(lambda metric: metric.figure, layout.findings.metrics):
@@ -61,7 +61,7 @@ def charts_of(layout: Layout) -> list[Chart]:
     return as_in_the_paper(charts) if layout.findings.outline.is_paper else charts
 
 
-def chart_named(layout: Layout, name: str) -> Chart:
+def chart_named(layout: FigureLayout, name: str) -> Chart:
     """By its metric's column, its measure's name or its file's."""
     metrics = layout.findings.metrics
     by_name: dict[str, Metric] = {it.label: it for it in metrics if isinstance(it, MeasureMean)}
@@ -76,7 +76,7 @@ def chart_named(layout: Layout, name: str) -> Chart:
     return chart
 
 
-def _of_metric(layout: Layout, metric: Metric) -> Iterator[Chart]:
+def _of_metric(layout: FigureLayout, metric: Metric) -> Iterator[Chart]:
     caption, is_bounded = metric.caption, metric is BANDWIDTH_BLOCKING
     if is_bounded and any(sample.bound is not None for sample in layout.samples):
         bounded = [sample.point.settings for sample in layout.samples if sample.bound]
@@ -89,7 +89,7 @@ def _of_metric(layout: Layout, metric: Metric) -> Iterator[Chart]:
     return _against_x(layout, chart, partial(summarise, metric=metric), is_bounded)
 
 
-def _differences(layout: Layout) -> Iterator[Chart]:
+def _differences(layout: FigureLayout) -> Iterator[Chart]:
     findings = layout.findings
     if compared := baselines(findings.samples, findings.axes):
         name = layout.words(next(iter(compared.values())), compared_axes(findings.axes))
@@ -108,7 +108,10 @@ def _differences(layout: Layout) -> Iterator[Chart]:
 
 
 def _against_x(
-    layout: Layout, chart: Chart, value: Callable[[Sample], Estimate], is_bounded: bool = False
+    layout: FigureLayout,
+    chart: Chart,
+    value: Callable[[Sample], Estimate],
+    is_bounded: bool = False,
 ) -> Iterator[Chart]:
     panels = []
     for title, lines in layout.panels:
@@ -123,7 +126,7 @@ def _against_x(
         yield chart._replace(name=name, panels=panels[start : start + MOST_PANELS])
 
 
-def _profiles(layout: Layout) -> Iterator[Chart]:
+def _profiles(layout: FigureLayout) -> Iterator[Chart]:
     samples, at = [sample for sample in layout.samples if sample.runs], ""
     if "load" in layout.findings.axes and samples:
         loads: list[Any] = [sample.point.labels["load"] for sample in samples]
@@ -143,8 +146,8 @@ def _profiles(layout: Layout) -> Iterator[Chart]:
             yield chart._replace(y_label=chart.y_label + at, panels=panels)
 
 
-def _bounds(layout: Layout, lines: list[Line]) -> list[Bound]:
-    owners: dict[tuple[tuple[float, float], ...], list[Line]] = {}
+def _bounds(layout: FigureLayout, lines: list[SeriesPoints]) -> list[Bound]:
+    owners: dict[tuple[tuple[float, float], ...], list[SeriesPoints]] = {}
     for line in lines:
         owners.setdefault(tuple(_bound_curve(layout, line.samples)), []).append(line)
     bounds, common = [], shared_labels([s for line in lines for s in line.samples])
@@ -158,14 +161,14 @@ def _bounds(layout: Layout, lines: list[Line]) -> list[Bound]:
     return [bound for bound in bounds if any(y for _, y in bound.curve)]
 
 
-def _bound_curve(layout: Layout, samples: list[Sample]) -> list[tuple[float, float]]:
+def _bound_curve(layout: FigureLayout, samples: list[Sample]) -> list[tuple[float, float]]:
     if layout.x == "load" and (limits := samples[0].limits):
         loads = np.linspace(min(layout.places), max(layout.places), _SMOOTH).tolist()
         return [(load, least_blocking(limits, load)) for load in loads]
     return sorted((layout.place(s), s.bound) for s in samples if s.bound is not None)
 
 
-def _series(line: Line, estimates: Mapping[Any, Estimate]) -> Series:
+def _series(line: SeriesPoints, estimates: Mapping[Any, Estimate]) -> Series:
     marks = [
         Mark(x, mean, *ends) for x, (mean, *ends) in sorted(estimates.items()) if mean is not None
     ]

@@ -14,7 +14,7 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.study.workers.pools import Finished, LocalPool
-from emulator.study.workers.worker import Call, Failure
+from emulator.study.workers.worker import Failed, Work
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5
@@ -34,7 +34,7 @@ class ClusterPool:
         self._closed = threading.Event()
         threading.Thread(target=self._count_workers, args=[threads], daemon=True).start()
 
-    def submit(self, tag: Hashable, call: Call) -> None:
+    def submit(self, tag: Hashable, call: Work) -> None:
         key = f"slotwave-{uuid.uuid4().hex}"
         try:
             # As bytes, so that neither the scheduler nor the Dask worker loads the model.
@@ -135,10 +135,10 @@ def _unpickled(call: bytes) -> Any:
     return pickle.loads(call)()
 
 
-def _lost(error: BaseException) -> Failure:
+def _lost(error: BaseException) -> Failed:
     # Dask's own message names the task, which would make one cause look like many.
     reason = getattr(error, "reason", None) or type(error).__name__
     # Its machines could not unpickle the call, or died trying.
     is_mismatch = isinstance(error, ImportError | AttributeError | RuntimeError)
     advice = "; each of its machines needs this version of Slotwave and of Dask" * is_mismatch
-    return Failure(f"the cluster could not finish it ({reason}){advice}")
+    return Failed(f"the cluster could not finish it ({reason}){advice}")

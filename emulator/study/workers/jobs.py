@@ -30,7 +30,7 @@ from emulator.study.workers.worker import announce_compiling
 PYTHON = "{}.{}".format(*sys.version_info)
 
 Metrics = dict[str, Any]  # as JSON holds them
-Task = Callable[[Callable[..., Metrics]], Metrics]
+Procedure = Callable[[Callable[..., Metrics]], Metrics]
 """One replication. It is given a function that does a run, with any settings that it passes."""
 
 
@@ -61,7 +61,7 @@ def run_once(run: Callable[..., Metrics]) -> Metrics:
     return run()
 
 
-def perform(job: Job, task: Task, seed: int) -> Metrics:
+def perform(job: Job, task: Procedure, seed: int) -> Metrics:
     """Do a task in this worker, on files that are just as they were when the job was packed."""
     if job.model != model_digest():
         raise SlotwaveError("the worker's Slotwave differs from the one that started the study")
@@ -71,7 +71,7 @@ def perform(job: Job, task: Task, seed: int) -> Metrics:
     return _on_intact_files(job, task, seed) | {"numpy": np.__version__}
 
 
-def _on_intact_files(job: Job, task: Task, seed: int) -> Metrics:
+def _on_intact_files(job: Job, task: Procedure, seed: int) -> Metrics:
     if not job.travels and _is_intact(job, None):
         try:
             outcome = task(partial(_run, job, None, seed=seed))

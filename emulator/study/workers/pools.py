@@ -13,12 +13,12 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Protocol, TypeVar
 
 from emulator.study.workers.user_files import PACKAGE
-from emulator.study.workers.worker import Call, Compiling, Failure
+from emulator.study.workers.worker import Compiling, Failed, Work
 
 ATTEMPTS = 3
 _TICK_SECONDS = 0.2
 
-Finished = tuple[Any, Any]  # a call's tag, and what it returned or a Failure
+Finished = tuple[Any, Any]  # a call's tag, and what it returned or why it failed
 Tag = TypeVar("Tag", bound=Hashable)
 
 
@@ -26,7 +26,7 @@ class Pool(Protocol):
     size: int
     finished: "queue.SimpleQueue[Finished]"
 
-    def submit(self, tag: Hashable, call: Call) -> None: ...
+    def submit(self, tag: Hashable, call: Work) -> None: ...
 
     def close(self) -> None: ...
 
@@ -38,7 +38,7 @@ def next_finished(pool: Pool, tick: Callable[[], None] = lambda: None) -> Finish
             return pool.finished.get(timeout=_TICK_SECONDS)
 
 
-def do_all(pool: Pool, calls: Mapping[Tag, Call]) -> dict[Tag, Any]:
+def do_all(pool: Pool, calls: Mapping[Tag, Work]) -> dict[Tag, Any]:
     """Each call's outcome, in the order given. Anything else that finishes is dropped."""
     for tag, call in calls.items():
         pool.submit(tag, call)
@@ -65,13 +65,13 @@ class LocalPool:
         self.size = size or usable_cores()
         self.finished: queue.SimpleQueue[Finished] = queue.SimpleQueue()
         self._on_compiling = on_compiling
-        self._waiting: queue.SimpleQueue[tuple[Hashable, Call] | None] = queue.SimpleQueue()
+        self._waiting: queue.SimpleQueue[tuple[Hashable, Work] | None] = queue.SimpleQueue()
         self._feeders: list[threading.Thread] = []
         self._workers: list[_Worker] = []
         self._guard = threading.Lock()
         self._is_closed = False
 
-    def submit(self, tag: Hashable, call: Call) -> None:
+    def submit(self, tag: Hashable, call: Work) -> None:
         self._waiting.put((tag, call))
         if len(self._feeders) < self.size:
             self._feeders.append(threading.Thread(target=self._feed, daemon=True))
@@ -86,7 +86,7 @@ class LocalPool:
         for worker in self._workers:
             worker.process.kill()
         for worker in self._workers:
-            worker.bury()
+            worker.stop()
 
     def _feed(self) -> None:
         worker = None
@@ -102,8 +102,8 @@ class LocalPool:
                     outcome = worker.do(call, self._on_compiling)
                     break
                 except Exception as error:
-                    how = f"exit status {worker.bury()}" if worker else str(error)
-                    outcome = Failure(f"its worker died {ATTEMPTS} times ({how})")
+                    how = f"exit status {worker.stop()}" if worker else str(error)
+                    outcome = Failed(f"its worker died {ATTEMPTS} times ({how})")
                     worker = None
             self.finished.put((tag, outcome))
 
@@ -123,7 +123,7 @@ class _Worker:
             start_new_session=True,
         )
 
-    def do(self, call: Call, on_compiling: Callable[[], None]) -> Any:
+    def do(self, call: Work, on_compiling: Callable[[], None]) -> Any:
         requests, replies = self.process.stdin, self.process.stdout
         assert requests
         assert replies
@@ -134,7 +134,7 @@ class _Worker:
             on_compiling()
         return reply
 
-    def bury(self) -> int:
+    def stop(self) -> int:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(1)  # one that is on its way out has its own status
         self.process.kill()

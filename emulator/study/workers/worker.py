@@ -14,12 +14,12 @@ from typing import IO, Any, NamedTuple
 
 from emulator.errors import USERS_FAULTS, SlotwaveError
 
-Call = Callable[[], Any]
+Work = Callable[[], Any]
 
 _replies: IO[bytes] | None = None
 
 
-class Failure(NamedTuple):
+class Failed(NamedTuple):
     cause: str
 
 
@@ -27,14 +27,14 @@ class Compiling:
     """Not an outcome, but the reason for a wait."""
 
 
-def _outcome_of(call: Call) -> Any:
-    """What the call returns, or a Failure."""
+def _outcome_of(call: Work) -> Any:
+    """What the call returns, or why it failed."""
     try:
         return call()
     except SlotwaveError as error:
-        return Failure(str(error))
+        return Failed(str(error))
     except USERS_FAULTS as error:
-        return Failure(f"{type(error).__name__}: {error}")
+        return Failed(f"{type(error).__name__}: {error}")
 
 
 def announce_compiling() -> None:

@@ -68,12 +68,12 @@ def _print_blocking(findings: "Findings") -> None:
 
 def _print_verdicts(findings: "Findings") -> None:
     from emulator.figures.page import TextTable
-    from emulator.study.analysis.claims import READINGS, rule_on_claims
+    from emulator.study.analysis.claims import READINGS, assess_claims
     from emulator.ui.study_view import print_table
 
     short = {"holds": "yes", "does not hold": "NO", "within noise": "noise"}
     rows = [
-        [ruling.claim, *(short[verdict.word] for verdict in ruling.verdicts.values())]
-        for ruling in rule_on_claims(findings.samples)
+        [result.claim, *(short[verdict.word] for verdict in result.verdicts.values())]
+        for result in assess_claims(findings.samples)
     ]
     print_table(TextTable(["Does the paper's claim hold?", *READINGS], rows, 1 + len(READINGS)))

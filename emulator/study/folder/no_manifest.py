@@ -18,7 +18,7 @@ from emulator.errors import InputError
 from emulator.formats.tables.spreadsheet import unprotect
 from emulator.study.analysis.findings import Findings, Outline, Sample, warmup_caveat
 from emulator.study.folder.outputs import REPORT, RESULTS
-from emulator.study.folder.records import Record, read_run
+from emulator.study.folder.records import JsonObject, read_run
 from emulator.study.folder.runs import RUNS
 from emulator.study.plan.axes import Label, axis_label, label_for, parameter_column
 from emulator.study.plan.points import Point
@@ -28,7 +28,7 @@ _MATCHED = ("requests", "blocked", "bandwidth_blocking_ratio", "utilization", "r
 _DERIVED = ("bandwidth", "holding_shape", "warmup", "engine")  # these follow from other settings
 
 
-def unlisted_findings(folder: Path, home: Path) -> Findings | None:
+def pieced_together(folder: Path, home: Path) -> Findings | None:
     """`home` has the runs. None if there is no sweep's run, whole or damaged."""
     records, faults = _read_runs(home)
     samples = None
@@ -63,7 +63,7 @@ def command_in(folder: Path) -> str:
     return next(_inside("pre", _text(folder / REPORT)), "")
 
 
-def _read_runs(home: Path) -> tuple[list[Record], list[str]]:
+def _read_runs(home: Path) -> tuple[list[JsonObject], list[str]]:
     records, faults = [], []
     for path in sorted((home / RUNS).glob("*.json")):
         try:
@@ -78,10 +78,10 @@ def _read_runs(home: Path) -> tuple[list[Record], list[str]]:
     return records, faults
 
 
-def _from_tables(folder: Path, records: list[Record], faults: list[str]) -> list[Sample]:
+def _from_tables(folder: Path, records: list[JsonObject], faults: list[str]) -> list[Sample]:
     summary = _rows(folder / "summary.csv")
     axes = list(summary[0])[: list(summary[0]).index("replications")] if summary else []
-    by_figures: dict[object, list[Record]] = {}
+    by_figures: dict[object, list[JsonObject]] = {}
     for record in records:
         figures = record["scenario"]["seed"], *(record["metrics"][name] for name in _MATCHED)
         cells = tuple("" if figure is None else str(figure) for figure in figures)
@@ -117,7 +117,7 @@ def _from_tables(folder: Path, records: list[Record], faults: list[str]) -> list
     return samples
 
 
-def _likeness(record: Record, row: _Row, labels: dict[str, Label]) -> int:
+def _likeness(record: JsonObject, row: _Row, labels: dict[str, Label]) -> int:
     settings = _flat(record) | {
         "delayed_share": (record["metrics"]["hardware"] or {}).get("delayed_share")
     }
@@ -125,8 +125,8 @@ def _likeness(record: Record, row: _Row, labels: dict[str, Label]) -> int:
     return sum(label_for(settings.get(name)) == label_for(cell) for name, cell in cells.items())
 
 
-def _from_runs(records: list[Record]) -> list[Sample]:
-    groups: dict[str, list[Record]] = {}
+def _from_runs(records: list[JsonObject]) -> list[Sample]:
+    groups: dict[str, list[JsonObject]] = {}
     for record in records:
         same = record["scenario"] | {"seed": None}, record["inputs"], record.get("model")
         groups.setdefault(json.dumps(same, sort_keys=True), []).append(record)
@@ -162,13 +162,13 @@ def _rank(label: Label) -> tuple[float, str]:
     return (label, "") if isinstance(label, int | float) else (math.inf, str(label))
 
 
-def _sample(labels: dict[str, Label], seed: int | None, found: dict[int, Record]) -> Sample:
-    record: Record = next(iter(found.values()), {"scenario": {"params": {}}, "inputs": {}})
+def _sample(labels: dict[str, Label], seed: int | None, found: dict[int, JsonObject]) -> Sample:
+    record: JsonObject = next(iter(found.values()), {"scenario": {"params": {}}, "inputs": {}})
     point = Point(labels, record["scenario"] | {"seed": seed}, "", record["inputs"])
     return Sample(point, {n: found[n]["metrics"] for n in sorted(found)})
 
 
-def _flat(record: Record) -> dict[str, Any]:
+def _flat(record: JsonObject) -> dict[str, Any]:
     settings = dict(record["scenario"])
     return settings | {parameter_column(k): v for k, v in settings.pop("params").items()}
 
