@@ -65,13 +65,13 @@ def draw(chart: Chart) -> Figure:
         axes.set_title(label(panel.title, int(12 * width / columns)))
         if number % columns:
             axes.tick_params(which="both", labelleft=False)
-        else:
-            axes.set_ylabel(label(chart.y_label, max(12, int(11 * height / rows))))
         if number + columns >= count:
             axes.set_xlabel(label(chart.x_label, 40))
-    if legend:
-        room = _draw_legend(figure, legend, width)
-        figure.set_figheight(height if chart.size else height + room)
+    room = _draw_legend(figure, legend, width) if legend else 0
+    figure.set_figheight(height if chart.size else height + room)
+    inches = (figure.get_figheight() - room) / rows
+    for axes in grid[:count:columns]:
+        axes.set_ylabel(label(chart.y_label, max(10, int(11 * inches))))
     return figure
 
 

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from emulator import sweep
-from emulator.figures.chart import Chart, Mark, Panel, Series
+from emulator.figures.chart import Chart, Mark, Panel, Series, Size
 from emulator.figures.drawing import draw
 from emulator.study.report import files
 from tests.support.studies import SMALL, rows_in
@@ -76,6 +76,14 @@ def test_series_differ_without_colour_and_the_legend_hides_nothing():
     [legend], [axes] = figure.legends, figure.axes
     assert len({line.get_marker() for line in legend.legend_handles}) == 8
     assert not legend.get_window_extent().overlaps(axes.get_tightbbox())
+
+
+def test_a_small_figure_clips_no_label():
+    chart = blocking_chart([f"algorithm {n}" for n in range(8)], [0.1, 0.2])
+    figure = draw(chart._replace(y_label="Bandwidth blocking ratio", size=Size(3.5, 2.8)))
+    figure.draw_without_rendering()
+    box = figure.axes[0].yaxis.label.get_window_extent()
+    assert 0 <= box.y0 < box.y1 <= figure.bbox.y1
 
 
 def test_names_stay_text_and_the_page_needs_nothing_else():

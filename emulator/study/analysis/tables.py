@@ -15,6 +15,7 @@ from emulator.text import number
 Row = dict[str, Any]
 
 COUNTS = ("requests", "accepted", "blocked")
+_ROUNDING = 1e-9  # a relative spread below this comes from the arithmetic
 _PROFILES = {
     "blocking_by_size": Kind.BLOCKING,
     "blocking_by_distance": Kind.BLOCKING,
@@ -34,7 +35,9 @@ class Estimate(NamedTuple):
         mean, low, high = self
         if mean is None or low is None or high is None:
             return number(mean, sign, places)
-        return f"{number(mean, sign, places)} ± {number(max(high - mean, mean - low), '', places)}"
+        margin = max(high - mean, mean - low)
+        margin *= margin > _ROUNDING * abs(mean)
+        return f"{number(mean, sign, places)} ± {number(margin, '', places)}"
 
     def cells(self, name: str) -> Row:
         return dict(zip((name, f"{name}_low", f"{name}_high"), self, strict=True))

@@ -94,7 +94,7 @@ def _is_survivability(metric: Metric) -> bool:
 def _links(samples: Sequence[Sample]) -> Columns:
     if not any(run.get("links") for sample in samples for run in sample.runs.values()):
         return {}
-    columns: Columns = {"busiest, by mean load": [], "bottleneck, by blocks": []}
+    columns: Columns = {"busiest, by mean load": [], "bottleneck, by total blocks": []}
     for sample in samples:
         loads: dict[str, float] = defaultdict(float)
         blocks: Counter[str] = Counter()
