@@ -66,6 +66,13 @@ def test_each_point_of_a_sweep_has_its_own_bound_below_its_blocking():
     assert all(row["fluid_bound"] < row["bandwidth_blocking_ratio_low"] for row in rows)
 
 
+def test_the_bound_holds_with_converters_and_transceivers():
+    cases = {"plain": {}, "converters": {"converters": "full"}, "few": {"transceivers": 1}}
+    rows = sweep(SMALL, load=40, bandwidth=4, requests=2000, cases=cases, replications=1).summary
+    [bound] = {row["fluid_bound"] for row in rows}
+    assert 0.7 < bound < min(row["bandwidth_blocking_ratio"] for row in rows)
+
+
 def test_a_warm_up_too_short_for_the_bound_is_pointed_out(recwarn):
     [row] = sweep(SMALL, load=400, requests=30, warmup=0, out="o", figures=False).summary
     assert row["bandwidth_blocking_ratio_high"] < row["fluid_bound"]
