@@ -30,6 +30,8 @@ def array_table(array: Any, place: str, sheet: str = "") -> Table:
 def stream_array(array: Any, place: str, sheet: str = "") -> tuple[Table, Iterator[Row]]:
     """An empty table that describes the array, and its rows, counted from 0 under any header."""
     header: list[Any] | None
+    if hasattr(array, "to_frame"):  # a Series, such as a sum by source and target
+        array = array.to_frame()
     if hasattr(array, "columns"):
         header, values = _frame(array)
     else:
@@ -37,7 +39,10 @@ def stream_array(array: Any, place: str, sheet: str = "") -> tuple[Table, Iterat
         if len(array.shape) != (1 if header else 2):
             cause = f"a table has rows and columns, and this array has the shape {array.shape}"
             raise InputError(place, cause)
-        values = _blocks(array.toarray() if hasattr(array, "toarray") else array)
+        if hasattr(array, "toarray"):  # sparse
+            check_size(array.shape[0], array.shape[1], place)
+            array = array.tocoo().toarray()
+        values = _blocks(array)
     rows = chain([header] if header else [], values)
     table = Table(place, sheet=sheet, header_rows=None if header is None else int(bool(header)))
     return table, (Row(n, list(map(cell_text, row))) for n, row in enumerate(rows, -bool(header)))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import product
 
 from emulator.errors import InputError, unknown
 from emulator.formats.tables.choice import Chosen, ColumnChoices
@@ -75,7 +76,7 @@ def named_columns(body: Body, vocabulary: Vocabulary, choices: ColumnChoices) ->
         and is_numbering(body.column(0))
     ):
         header = body.header = ["", *header]
-    names = header or ["index"] * body.has_index
+    names = header or body.numbers
     used = {index for row in body.rows for index, cell in enumerate(row.cells) if cell}
     if not header and any(cell[:1] == "{" for cell in body.rows[0].cells):
         used &= {0, 1, 2}  # networkx's dict of attributes is one column, however it was split
@@ -153,23 +154,20 @@ def column_notices(columns: list[Column], vocabulary: Vocabulary) -> list[str]:
 
 
 def note_units_above(body: Body, columns: list[Column], vocabulary: Vocabulary) -> list[str]:
-    """A title or a comment may give a unit, but not say for certain of what."""
-    above = [r for r in body.table.comments + body.table.rows[:30] if r.line < body.rows[0].line]
-    for row in sorted(above)[-30:]:
-        is_header = body.header_row and (
-            row.line == body.header_row.line
-            or (row.line > body.header_row.line and not row.comment)
-        )
-        words = in_words(" ".join(row.cells).replace(",", " ")).split()
-        for column in () if is_header else columns:
-            units = column.field.units if column.field and column.scale == 1 else {}
-            said = [word for word in words if units.get(word, 1) != 1]
-            is_plain = words[-1:] == said[-1:] or any(len(word) > 3 for word in said)
-            if column.field and said and is_plain and column.basis is not Basis.CHOICE:
-                flag = f"{vocabulary.flag} {column.field.name}_{said[-1]}={column.index + 1}"
-                return [
-                    f"{body.table.span([row])} says {said[-1]!r}; if that is the unit, set {flag}"
-                ]
+    """A title or a comment may give a unit, but it does not say for certain of what."""
+    table, first = body.table, body.rows[0].line
+    header = body.header_row.line if body.header_row else first
+    remarks = [row for row in table.comments if header != row.line < first][-30:]
+    remarks += [row for row in table.rows[:30] if row.line < header]
+    for row, column in product(remarks, columns):
+        if column.field and column.scale == 1 and column.basis is not Basis.CHOICE:
+            words = in_words(" ".join(row.cells).replace(",", " ")).split()
+            # Inside a sentence, `m` or `min` is likelier to mean something else.
+            for word in words[-1:] + [word for word in words if len(word) > 3]:
+                if column.field.units.get(word, 1) != 1:
+                    choice = f"{column.field.name}_{word}={column.name or column.index + 1}"
+                    said = f"{table.span([row])} says {word!r}"
+                    return [f"{said}; if that is the unit, set {vocabulary.flag} {choice}"]
     return []
 
 

@@ -3,11 +3,12 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, takewhile
 
 from emulator.errors import InputError
 from emulator.formats.tables.header import find_header, is_data
-from emulator.formats.tables.table import Row, Table, filled
+from emulator.formats.tables.positions import is_node
+from emulator.formats.tables.table import Row, Table, filled, usual_width
 from emulator.formats.tables.titles import Kind, count_in, keyword_kind, sheet_kind, title_kind
 from emulator.formats.tables.vocabulary import DEMAND, LINK, NODE, header_kind
 from emulator.formats.text.names import fold
@@ -45,7 +46,8 @@ def divide(table: Table, *, literal: bool) -> list[Section]:
     for part, other in permutations(parts[:4], 2):
         if not (part.kind or part.header) and _lists_nodes_of(part, other):
             part.title = Kind.NODES
-    if not literal and all(part.kind is not Kind.NODES for part in parts):
+    is_titled = len(parts) > 1 and all(part.kind for part in parts)
+    if not (literal or is_titled) and all(part.kind is not Kind.NODES for part in parts):
         parts = [piece for part in parts for piece in _without_nodes(part)]
     return [replace(part, is_whole=len(parts) == 1) for part in parts]
 
@@ -85,7 +87,11 @@ def _by_headings(table: Table) -> list[Section]:
         kind = header_kind(header) or next(reversed(titles[-1]), None)
         if title:  # more links are not another section
             is_new = title is not kind and (kind is not None or title is not Kind.LINKS)
-            is_new = is_new and bool(data) and (bool(kind or header) or _is_list(data))
+            is_new = (
+                is_new
+                and bool(data)
+                and (bool(kind or header) or _is_list(data, is_of_nodes=title is Kind.LINKS))
+            )
         elif names:
             is_new = names != header and (bool(header and data) or _is_list(data))
         else:
@@ -149,10 +155,10 @@ def _is_link(row: Row, ends: set[str]) -> bool:
     return len(words) == 2 and not ends.isdisjoint(words)
 
 
-def _is_list(rows: list[Row]) -> bool:
+def _is_list(rows: list[Row], *, is_of_nodes: bool = False) -> bool:
     """Whether these are more than a title or two."""
     shapes = [tuple(map(looks_numeric, filled(row.cells))) for row in rows[-3:]]
-    return len(shapes) == 3 and len(set(shapes)) == 1
+    return len(shapes) == 3 and len(set(shapes)) == 1 and (len(shapes[0]) > 1 or is_of_nodes)
 
 
 def _column_names(row: Row, below: Row, table: Table) -> list[str]:
@@ -172,38 +178,36 @@ def _column_names(row: Row, below: Row, table: Table) -> list[str]:
 def _without_nodes(section: Section) -> Iterator[Section]:
     """Split off a list of nodes that no title announces, from above the links or below them."""
     table, rows = section.table, section.table.rows
-    searches = [(rows, start) for start in range(4)] + [(rows[::-1], 0)]
-    nodes = None if section.header else next(filter(None, (_nodes(*s) for s in searches)), None)
+    width = usual_width(rows[-3:])
+    above = takewhile(lambda row: len(filled(row.cells)) < width or title_kind(row), rows[:3])
+    searches = [(rows, start) for start in range(1 + len(list(above)))] + [(rows[::-1], 0)]
+    is_known = section.header or section.title is Kind.DEMANDS
+    nodes = None if is_known else next(filter(None, (_nodes(*s) for s in searches)), None)
     if nodes is None:
         yield section
         return
     nodes.sort()
     rest = [row for row in rows if not nodes[0].line <= row.line <= nodes[-1].line]
-    above, below = (nodes, rest) if nodes[-1].line < rest[-1].line else (rest, nodes)
-    last, first = above[-1], next(row for row in below if row.line > above[-1].line)
-    is_counted = rest[0].line < nodes[0].line < rest[1].line and rest[0].cells[0] == str(len(nodes))
-    is_marked = first.line > last.line + 1 or is_counted or any(map(count_in, rest[:2]))
-    if is_marked or _shape(first) != _shape(last):
+    links = [row for row in rest if not (count_in(row) or title_kind(row))]
+    is_counted = nodes[0] in rows[1:3] and str(len(nodes)) in rows[0].cells
+    seconds = {cell for row in nodes for cell in row.cells[1:2]}
+    is_alike = usual_width(nodes) == usual_width(links) and all(map(is_node, seconds))
+    if is_alike and (2 * len(seconds) <= len(nodes) or len(nodes) < 4):  # the spokes of a hub
+        yield section
+    elif is_counted or not is_alike:
         yield Section(replace(table, rows=nodes), Kind.NODES)
         yield replace(section, table=replace(table, rows=rest))
-    elif len(nodes) > 3:
+    else:
         raise InputError(
-            table.place(first),
+            table.place(nodes[0]),
             f"{table.span(nodes)} could be links, or list the nodes; set {LINK.as_list}, "
             "or put the titles 'nodes' and 'links' above the two parts",
         )
-    else:
-        yield section
 
 
 def _lists_nodes_of(part: Section, other: Section) -> bool:
     rows, links = ([r for r in each.table.rows if any(r.cells[1:])] for each in (part, other))
     return bool(rows) and _nodes(rows + links, 0) == rows
-
-
-def _shape(row: Row) -> tuple[object, ...]:
-    cells = filled(row.cells)
-    return len(cells), *((cell.isdigit(), looks_numeric(cell)) for cell in cells[:2])
 
 
 def _nodes(rows: list[Row], start: int) -> list[Row] | None:

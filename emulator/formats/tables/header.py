@@ -1,7 +1,9 @@
 """Finds the row or the comment that names a list's columns."""
 
+import math
 import re
 from collections.abc import Collection, Iterator
+from functools import cache
 
 from emulator.formats.tables.table import (
     MOST_PREAMBLE_ROWS,
@@ -12,10 +14,11 @@ from emulator.formats.tables.table import (
     usual_width,
 )
 from emulator.formats.tables.titles import count_in, title_kind
-from emulator.formats.tables.vocabulary import Vocabulary
+from emulator.formats.tables.vocabulary import Vocabulary, is_bookkeeping
 from emulator.formats.text.names import fold
 from emulator.formats.text.numbers import looks_numeric
 
+_MOST_WORDS = 4  # in a name
 _LEAD_IN = re.compile(
     r"^[\w ]{1,40}(?::\s*|\((?=[^()]*[ ,][^()]*\)$))"
 )  # `columns: …`, `links (…)`
@@ -86,16 +89,39 @@ def _names(row: Row, width: int, table: Table, vocabulary: Vocabulary) -> list[s
     return next((names for names in splits if len(names) == width), words)
 
 
-def _joined(words: list[str], width: int, vocabulary: Vocabulary) -> list[str]:
-    """Between spaces, `arrival time` and `length (km)` are each one name."""
-    names: list[str] = []
-    for index, word in enumerate(words):
-        is_long = len(names) + len(words) - index > width
-        if names and (
-            (word[:1] in ("(", "[") and names[-1][:1] not in "([")
-            or (is_long and (word == "#" or vocabulary.named_in([names[-1] + word])))
-        ):
-            names[-1] += f" {word}"
+def _joined(cells: list[str], width: int, vocabulary: Vocabulary) -> list[str]:
+    """Between spaces, `length (km)` is one name. So is `arrival time`, if there are too many."""
+    words: list[str] = []
+    for cell in cells:
+        if words and cell[:1] in ("(", "[") and words[-1][:1] not in ("(", "["):
+            words[-1] += f" {cell}"
         else:
-            names.append(word)
-    return names
+            words.append(cell)
+
+    @cache
+    def best(start: int, count: int) -> tuple[float, list[str]]:
+        """The words from `start` on as `count` names, with as many as can be in known ones."""
+        if start == len(words) or not count:
+            return (0 if start == len(words) and not count else -math.inf), []
+        ways = []
+        for end in range(start + 1, min(start + _MOST_WORDS, len(words)) + 1):
+            score, names = best(end, count - 1)
+            name = words[start:end]
+            if vocabulary.named_in([" ".join(name)]) & vocabulary.named_in(names):
+                score -= 2  # a field twice, as in `arrival` and `time`
+            ways.append((score + _score(name, vocabulary), [" ".join(name), *names]))
+        return max(ways)
+
+    score, names = best(0, width) if width < len(words) <= 40 else (-math.inf, [])
+    return words if score == -math.inf else names
+
+
+def _score(words: list[str], vocabulary: Vocabulary) -> float:
+    name = " ".join(words)
+    if len(name) == 1:  # likelier to be the end of `Node A` or `Link #`
+        return -1
+    if vocabulary.named_in([name]) or (len(words) == 1 and is_bookkeeping(name)):
+        return len(words)
+    if len(words) == 1 or (len(words) == 2 and len(words[1]) == 1):
+        return 0
+    return -1 if any(each.match(name) for each in vocabulary.fields) else -math.inf

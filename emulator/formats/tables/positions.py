@@ -50,7 +50,7 @@ def _is_odd(first: _Column, second: _Column, nodes: Container[str] | None) -> bo
     return (
         is_numbering(first)
         or set(first).isdisjoint(second)
-        or not all(map(_is_node, first + second))
+        or not all(map(is_node, first + second))
         or 2 * strangers > len(first)
     )
 
@@ -63,8 +63,10 @@ def _readings(columns: dict[int, _Column], nodes: Container[str] | None) -> list
     beside = [(a, b) for a, b in others if b == a + 1]
     if not _is_sound(first, second, values[0] if values else second, nodes):
         return beside or others * (not is_numbering(first))
-    is_ring = first[1:] == second[:-1] and len(columns) == 3  # whose nodes do count up
-    return [usual] if is_ring else [usual, *beside]
+    # The nodes of a ring or a star do count up.
+    is_ring = len(columns) == 3 and (first[1:] == second[:-1] or first[:-1] == second[1:])
+    is_plain = is_ring or len(set(second)) == 1 or not is_numbering(first)
+    return [usual] if is_plain else [usual, *beside]
 
 
 def _flag(vocabulary: Vocabulary, ends: _Ends, body: Body) -> str:
@@ -73,7 +75,7 @@ def _flag(vocabulary: Vocabulary, ends: _Ends, body: Body) -> str:
     return f"{vocabulary.flag} {','.join(names[: body.width])}"
 
 
-def _is_node(name: str) -> bool:
+def is_node(name: str) -> bool:
     if name.isdigit():
         return True
     is_torn = any(
@@ -85,15 +87,17 @@ def _is_node(name: str) -> bool:
 
 def _could_be_ends(first: _Column, second: _Column, nodes: Container[str] | None) -> bool:
     names = {*first, *second}
-    are_nodes = all(map(_is_node if nodes is None else nodes.__contains__, names))
+    are_nodes = all(map(is_node if nodes is None else nodes.__contains__, names))
     return are_nodes and all(a != b for a, b in zip(first, second, strict=True))
 
 
 def _share_nodes(first: _Column, second: _Column, nodes: Container[str] | None) -> bool:
     """Whether two columns draw on one set of nodes, as lengths and ids do not."""
     one, other = set(first), set(second)
-    is_shared = nodes is not None or 2 * len(one & other) >= max(len(one), len(other)) > 1
-    return is_shared and _could_be_ends(first, second, nodes)
+    if nodes is not None or 2 * len(one & other) >= max(len(one), len(other)) > 1:
+        return _could_be_ends(first, second, nodes)
+    is_meshed = len(first) >= len(one | other) and min(len(one), len(other)) > 1
+    return is_meshed and bool(one & other) and _is_sound(first, second, [""] * len(first), None)
 
 
 def _is_sound(
@@ -131,7 +135,7 @@ def _check(body: Body, first: _Column, second: _Column, vocabulary: Vocabulary) 
     hint = f"{_HINT}, or {vocabulary.flag}"
     for row, *ends in zip(body.rows, first, second, strict=True):
         for end in ends:
-            if end and not _is_node(end):
+            if end and not is_node(end):
                 raise InputError(body.table.place(row), f"{shown(end)} is not a node; {hint}")
     if all(map(looks_numeric, second)) and not any(map(looks_numeric, first)):
         cause = "the first column holds names and the second numbers"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Container
 from dataclasses import dataclass, field
+from statistics import median
 
 from emulator.errors import InputError
 from emulator.formats.tables.header import find_header
@@ -28,7 +29,7 @@ class Body:
     rows: list[Row]
     header: list[str] = field(default_factory=list)
     header_row: Row | None = None
-    has_index: bool = False  # pandas' own first column, in a list whose others have no names
+    numbers: list[str] = field(default_factory=list)  # pandas' header, which tells no meaning
     counts: list[int] = field(default_factory=list)  # of nodes, and perhaps then of rows
     promised: int | None = None  # a count that says it is of the rows
 
@@ -83,7 +84,8 @@ def find_body(
     elif table.header_rows is None and not literal:
         _take_numbering(body, vocabulary, nodes, notices)
     if table.header_rows is None and (header is None or header.comment):
-        _take_counts(body, vocabulary is LINK and not literal, notices)
+        is_stray = nodes is not None and body.rows[0].cells[0] not in nodes
+        _take_counts(body, (vocabulary is LINK or is_stray) and not literal, notices)
     if len(body.rows) > 1 and is_footer(last := body.rows[-1]):
         notices.append(f"skipped {table.span([last])}, {shown(last.cells[0])}")
         body.rows = body.rows[:-1]
@@ -97,7 +99,7 @@ def is_footer(row: Row) -> bool:
 def note_skipped(table: Table, rows: list[Row], notices: list[str]) -> None:
     """Name the rows above a list or a matrix that are neither counts nor a section's title."""
     if rows := [row for row in rows if not (count_in(row) or title_kind(row))]:
-        text = shown(" ".join(filled(rows[0].cells))) + (" and so on" if rows[1:] else "")
+        text = shown(" ".join(filter(None, rows[0].cells))) + (" and so on" if rows[1:] else "")
         notices.append(f"skipped {table.span(rows)}, {text}, as a title or a header")
 
 
@@ -171,7 +173,7 @@ def _take_numbering(
     if not (rest and _is_numbered(first)):
         return
     cells = filled(first.cells)
-    body.has_index = not cells[0].isdigit() and bool(rest[0].cells[0])
+    has_index = not cells[0].isdigit() and bool(rest[0].cells[0])
     cells = [cell for cell in cells if cell.isdigit()]
     columns = list(zip(*(_trimmed(row) for row in rest), strict=False))
     is_unlike = any(not any(map(str.isdigit, column)) for column in columns[: len(cells)])
@@ -179,11 +181,11 @@ def _take_numbering(
         values = [parse_number(cell) or 0 for column in columns[2:3] for cell in column]
         is_repeated = len(cells) > 2 and any(_trimmed(row)[:2] == cells[:2] for row in rest)
         is_stray = len(cells) > 3 or (nodes is not None and cells[0] not in nodes)
-        is_unlike |= is_stray or min(values, default=0) >= 20
+        is_unlike |= is_stray or median(values or [0]) >= 20
         is_unlike = (is_repeated and vocabulary is LINK) or (is_unlike and cells[0] == "0")
     what = f"{body.table.span([first])}, {','.join(cells)},"
-    if body.has_index or is_unlike:
-        body.header_row, body.rows = first, rest
+    if has_index or is_unlike:
+        body.header_row, body.rows, body.numbers = first, rest, ["index"] * has_index + cells
         otherwise = f"; if it is data, set {vocabulary.as_list}" if vocabulary.as_list else ""
         notices.append(f"took {what} as a header of numbers, as pandas writes{otherwise}")
     elif cells[0] == "0" and (len(cells) > 2 or body.table.separator != SPACES):

@@ -27,7 +27,7 @@ def choose(sections: list[Section], wanted: Kind, chosen: str | int | None) -> S
     def fit(section: Section) -> tuple[bool, ...]:
         is_wanted = section.kind is wanted
         is_titled = is_wanted and sheet_kind(section.table.sheet) is wanted
-        return is_wanted or section.kind is None, is_titled, is_wanted, bool(section.header)
+        return is_wanted or section.kind is None, is_titled, is_wanted
 
     best = max(tables, key=fit)
     fits = fit(best)[0]

@@ -10,7 +10,7 @@ from emulator.formats.tables.table import Row, filled
 class Kind(Enum):
     """What a part of a file holds. Each value is the words that say so."""
 
-    NODES = "nodes?|vertices|vertex|sites|cities|routers?|coord(?:inate)?s?|positions|locations"
+    NODES = "nodes?|vertices|vertex|sites|cities|routers?|coord(?:inate)?s?|positions|locations|xy"
     LINKS = "links?|edges?|arcs|fib(?:re|er)s|spans|topology|adjacency|adj|distances?|lengths"
     DEMANDS = "demands?|traffic|requests|flows|commodities|services?"
     REQUESTS = "trace|calls|arrivals"

@@ -42,7 +42,7 @@ def read_workbook(data: bytes, file: str, notices: list[str]) -> list[Table]:
     with _in_words(file, kind):
         tables = [table for table in read(data, file, notices) if table.rows]
     if not tables:
-        raise InputError(file, f"the {kind} holds no table")
+        raise InputError(file, "; ".join([f"the {kind} holds no table", *notices]))
     return tables
 
 
@@ -67,6 +67,10 @@ def _zip(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
         parts = {name: archive.read(name) for name in names}
     if all(name.endswith(".npy") for name in names):
         arrays = {name.removesuffix(".npy"): _array(part, file) for name, part in parts.items()}
+        if {"format", "shape", "data"} <= arrays.keys():
+            from scipy.sparse import load_npz
+
+            arrays = {"matrix": load_npz(io.BytesIO(data))}
         yield from _variables(arrays, [], file, notices)
         return
     if "content.xml" in parts:
@@ -130,13 +134,8 @@ def _sheet(values: list[list[Any]], start: tuple[int, int], empty: Table) -> Tab
         lines = [""] * start[0] + [cells[0] for cells in texts]
         split = read_table(lines, empty.file)
         return Table(empty.file, split.separator, empty.sheet, None, split.rows, split.comments)
-    # The upper triangle of a matrix starts with an empty column.
-    margin = [""] * bool(start[1] and texts[0][0] and not texts[-1][0] and not texts[1][0])
-    margin = margin if len(texts) == len(texts[0]) else []
     return empty.with_rows(
-        comment_row(number, "\t".join(cells))
-        if is_comment(cells[0])
-        else Row(number, margin + cells)
+        comment_row(number, "\t".join(cells)) if is_comment(cells[0]) else Row(number, cells)
         for number, cells in enumerate(texts, start[0] + 1)
         if any(cells)
     )

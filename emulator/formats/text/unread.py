@@ -23,7 +23,7 @@ _SIGNATURES = {
 _TOP = r"\A(?:\s++|(?:#|%|//).*+|/\*(?s:.*?)\*/)*+"
 _LINE = r"^[ \t]*+"
 _WEB_PAGE = re.compile(
-    r"(?:\s++|<\?.*?>|<!--(?s:.*?)-->)*+<(?:!doctype\s+html|html|head|body)\b"
+    r"(?:\s++|<\?.*?>|<!--(?s:.*?)-->)*+<(?:!doctype\s+html|html|head|body|div|table)\b"
     r"|\s*+40[34]: (?:not found|forbidden)\s*+\Z",
     re.IGNORECASE,
 )
@@ -36,6 +36,10 @@ _LANGUAGES = {
     _TOP + r"(?:\*network.*+\s*+)?\*vertices.*+\s*+(?!\*(?:edges|arcs)\b)": (
         "a Pajek network; convert it with networkx.write_gml(networkx.read_pajek(old), new)"
     ),
+    _LINE + r"(?:import [\w.]++(?: as \w++)?$|from [\w.]++ import )": (
+        "Python code; give its graph to a Scenario, or save it with networkx.write_graphml"
+    ),
+    r"^(?:links|edges): *+\n\s*+- ": "YAML; save it as JSON",
     _TOP + r"topology:\s*+\(\s*+\d++ nodes": (
         "BRITE output; save the lines under 'Edges:' as a file, and read that with "
         "--columns id,source,target,length"
@@ -47,9 +51,8 @@ _LANGUAGES = {
     r"\A\s*+(?:\[\s*+(?:\(|\[[^],]*\d\s+\d)|\{\s*+[{\d])": (
         "an array as a program prints it; save it as CSV, or as a JSON list of lists"
     ),
-    r"\A\s*+\[[^]\[]*;|"
-    + _LINE
-    + r"(?:function\b.{0,200}=|[a-z][\w.]*+\s*+=\s*+(?:\[|(?:zeros|ones|sparse|inf)\())": (
+    r"\A\s*+\[[^]\[]*;|" + _LINE + r"(?:function\b.{0,200}=|[a-z]\w*+\(\d++, ?\d++\) ?=|"
+    r"[a-z][\w.]*+\s*+=\s*+(?:\[|(?:zeros|ones|sparse|inf)\())": (
         "MATLAB code or the like, which is never run; run it yourself, and keep the matrix "
         "with save('network.mat', 'A') or writematrix(A, 'network.csv')"
     ),

@@ -37,6 +37,11 @@ def read_adjacency(
         raise TrafficOnlyError(
             draft.place, "it fills nearly every cell with numbers that are not distances", "matrix"
         )
+    own = sum(row.cells[index] in lengths for index, row in enumerate(matrix.rows))
+    is_bare = not (matrix.row_names or matrix.column_names or options.topology_format)
+    if is_bare and own > 1 and len(lengths) > 1 and _is_triangle(matrix):
+        cause = "this triangle has lengths on its diagonal, so it may lack its zeros; add them"
+        raise InputError(draft.place, f"{cause}, or set --topology-format matrix")
     has_lengths = any(value != 1 for value in lengths.values())
     pairs = set()
     for source, row in zip(sources, matrix.rows, strict=True):

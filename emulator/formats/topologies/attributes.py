@@ -23,6 +23,8 @@ _SERIAL = re.compile(r"-?[0-9]+|n-?[0-9]+(?:::n[0-9]+)*")  # yEd puts a node's g
 _KM_SUFFIX = re.compile(r"(?<=[0-9.])\s?km$", re.IGNORECASE)
 _LABELS = ("label", "name")
 _LONGITUDES, _LATITUDES = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+_GROUPS = ("params", "parameters", "attributes", "attrs", "properties", "data")
+_DRAWN = ("pos", "position", "graphics", "coordinates")
 _IDENTIFIERS = ("id", "key", "uid")
 
 
@@ -53,6 +55,10 @@ def add_link(
     draft: Draft, source: Hashable, target: Hashable, attributes: Attributes, place: str
 ) -> None:
     given = {str(key): value for key, value in attributes.items() if _has_value(value)}
+    for group in _GROUPS:
+        if isinstance(given.get(group), dict):
+            inner = given.pop(group).items()
+            given = {str(key): value for key, value in inner if _has_value(value)} | given
     name, scale = _length_among(given, draft, place)
     km = None if name is None else length_km(given.pop(name), scale, place)
     draft.add_link(source, target, place, km, first(folded(given), names_of(WAVELENGTHS, draft)))
@@ -70,7 +76,7 @@ def add_node(
     label = first(known, _LABELS) if labelled and _SERIAL.fullmatch(str(key)) else None
     draft.add_node(key, place, label if isinstance(label, str | int | float) else None)
     draft.locate(key, first(known, _LONGITUDES), first(known, _LATITUDES), degrees=True)
-    drawn = first(known, ("pos", "position", "graphics", "coordinates"))
+    drawn = first(known, _DRAWN)
     if isinstance(drawn, Mapping):
         known = folded(drawn)
     elif not isinstance(drawn, str) and isinstance(drawn, Collection) and len(drawn) == 2:
@@ -81,10 +87,17 @@ def add_node(
 
 def note_unread(draft: Draft, owner: str, attributes: Attributes, read: Iterable[str] = ()) -> None:
     """Keep the names of the numeric attributes, other than those `read`, for a notice."""
-    taken = {*map(fold, read), *_IDENTIFIERS}
+    taken = {*map(fold, read), *_IDENTIFIERS, *_DRAWN, "labelgraphics"}
     for name, value in attributes.items():
-        if fold(str(name)) not in taken and _has_value(value) and as_float(value) is not None:
+        if fold(str(name)) not in taken and _holds_a_number(value):
             draft.unread.setdefault(owner, {})[str(name)] = None
+
+
+def _holds_a_number(value: object) -> bool:
+    inner = (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
+    )
+    return any(_has_value(each) and as_float(each) is not None for each in inner)
 
 
 def _has_value(value: object) -> bool:

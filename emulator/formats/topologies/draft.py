@@ -128,7 +128,7 @@ class Draft:
             raise InputError(place, f"over the limit of {MAX_FILE_ITEMS:,} demands")
         self._demands.append((source, target, amount(weight, "a demand", place)))
 
-    def refuse_traffic(self, insist: str) -> None:
+    def refuse_traffic(self, insist: str | None) -> None:
         """For a table whose numbers nothing calls lengths."""
         if is_lopsided(self._links, len(self._labels)):
             sign = "most pairs have a number, and another in the other direction"

@@ -11,24 +11,37 @@ from emulator.formats.topologies import attributes
 from emulator.formats.topologies.draft import Draft
 
 _NEIGHBOURS = ("neighbours", "neighbors", "connectednodes", "adjacent", "adjacency", "adj")
+_OWN = (*_NEIGHBOURS, "links", "edges", "connections")  # as the key inside a node's entry
 _NAMES = ("id", "node", "name", "neighbour", "neighbor", *TARGET.known)
 
 
 def is_neighbour_list(document: dict[str, Any]) -> bool:
-    """Most of the names inside must be nodes too, or any JSON would pass."""
+    """Some of the names inside must be nodes too, or any JSON would pass."""
     try:
         nodes = _nodes(document)
         named = [name for node in nodes.values() for name, _ in _neighbours(node, "")]
     except InputError:
         return False
-    return bool(named) and 2 * sum(name in nodes for name in named) >= len(named)
+    return bool(named) and 4 * sum(name in nodes for name in named) >= len(named)
+
+
+def lists_neighbours(rows: Any) -> bool:
+    """Whether row n holds the numbers of the rows that hold n."""
+    if not (isinstance(rows, list) and len(rows) > 3 and all(isinstance(r, list) for r in rows)):
+        return False
+    if any(type(cell) is not int or cell == n for n, row in enumerate(rows) for cell in row):
+        return False
+    pairs = {(node, other) for node, row in enumerate(rows) for other in row}
+    return len(pairs) == sum(map(len, rows)) and all((b, a) in pairs for a, b in pairs)
 
 
 def read_neighbour_list(document: dict[str, Any], draft: Draft) -> None:
     nodes = _nodes(document)
     for name, node in nodes.items():
-        known = node if _inner(node) is not node else {}
+        own = node.items() if _inner(node) is not node else ()
+        known = {key: it for key, it in own if it is not _inner(node) and it is not _lengths(node)}
         attributes.add_node(draft, name, known, f"{draft.place}, node {shown(name)}")
+    is_bare = False
     for name, node in nodes.items():
         place = f"{draft.place}, node {shown(name)}"
         for other, known in _neighbours(node, place):
@@ -36,14 +49,16 @@ def read_neighbour_list(document: dict[str, Any], draft: Draft) -> None:
                 draft.add_node(other, place)
                 draft.note_once("some nodes appear only as neighbours")
             if not isinstance(known, dict):
-                draft.note_once("took the number beside each neighbour as the length in km")
-                known = {"length": known}
+                is_bare, known = True, {"length": known}
             attributes.add_link(draft, name, other, known, place)
+    if is_bare:
+        draft.notices.append("took the number beside each neighbour as the length in km")
+        draft.refuse_traffic(None)
 
 
 def _nodes(document: dict[str, Any]) -> dict[str, Any]:
     """Each node's entry, by name."""
-    nodes, beside = document.get("nodes"), _inner(document)
+    nodes, beside = document.get("nodes"), _inner(document, _NEIGHBOURS)
     if isinstance(nodes, list) and all(isinstance(node, dict) for node in nodes):
         if isinstance(beside, list) and len(beside) == len(nodes):  # networkx's adjacency_data
             nodes = [node | {"adjacency": adj} for node, adj in zip(nodes, beside, strict=True)]
@@ -55,12 +70,16 @@ def _nodes(document: dict[str, Any]) -> dict[str, Any]:
     return {node_name(name, ""): node for name, node in beside.items()}
 
 
-def _inner(entry: Any) -> Any:
+def _inner(entry: Any, keys: tuple[str, ...] = _OWN) -> Any:
     """The neighbours that an entry holds under a key, or else the entry itself."""
-    inner = (
-        attributes.first(attributes.folded(entry), _NEIGHBOURS) if isinstance(entry, dict) else None
-    )
+    inner = attributes.first(attributes.folded(entry), keys) if isinstance(entry, dict) else None
     return entry if inner is None else inner
+
+
+def _lengths(node: Any) -> Any:
+    """A list beside the neighbours, with a length for each."""
+    lengths = _inner(node, ("lengths", "distances", "weights"))
+    return lengths if isinstance(lengths, list) and lengths is not node else None
 
 
 def _name(entry: dict[str, Any], place: str) -> str:
@@ -74,6 +93,10 @@ def _neighbours(node: Any, place: str) -> Iterator[tuple[str, Any]]:
         neighbours = [list(pair) for pair in neighbours.items()]
     if not isinstance(neighbours, list):
         raise InputError(place, "expected a list of neighbours")
+    if lengths := _lengths(node):
+        if len(lengths) != len(neighbours):
+            raise InputError(place, f"{len(neighbours)} neighbours have {len(lengths)} lengths")
+        neighbours = list(map(list, zip(neighbours, lengths, strict=True)))
     for entry in neighbours:
         if isinstance(entry, dict):
             known = {key: value for key, value in entry.items() if key not in _NAMES}

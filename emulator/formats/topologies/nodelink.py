@@ -21,6 +21,10 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
     file = draft.place
     draft.directed = document.get("directed") is True
     nodes = document.get("nodes", [])
+    if type(nodes) is int:  # only their number
+        nodes = []
+    if isinstance(nodes, dict) and all(isinstance(node, dict) for node in nodes.values()):
+        nodes = [node | {"id": key} for key, node in nodes.items()]
     if isinstance(nodes, list):
         nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
     keys = []

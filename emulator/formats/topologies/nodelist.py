@@ -9,7 +9,7 @@ from emulator.formats.tables.preamble import Body, find_body
 from emulator.formats.tables.table import Table, usual_width
 from emulator.formats.tables.titles import title_kind
 from emulator.formats.tables.vocabulary import NODE
-from emulator.formats.text.names import clean_name, fold, node_in
+from emulator.formats.text.names import clean_name, fold, is_numbering, node_in
 from emulator.formats.text.numbers import parse_number, shown
 from emulator.formats.topologies.draft import Draft
 from emulator.text import counted, some
@@ -30,12 +30,15 @@ class NodeList:
         return [""] * len(self.body.rows) if index is None else self.body.column(index)
 
     def in_order(self, count: int) -> list[str]:
-        """Names for the rows of a matrix that has no labels."""
+        """Names for the rows of a matrix that has no labels. Bare coordinates give none."""
         if count != len(self.body.rows):
             cause = f"{counted(len(self.body.rows), 'node')} are listed, and the matrix has {count}"
             raise InputError(self.body.place, cause)
         column = by_field(self._columns).get("node", self._columns[0])
-        return list(map(node_in, self.body.column(column.index)))
+        names = list(map(node_in, self.body.column(column.index)))
+        is_coordinate = column.field or (len(self._columns) == 2 and not is_numbering(names))
+        is_coordinate = is_coordinate and all(each.holds_numbers for each in self._columns)
+        return [] if is_coordinate and column.field is not NODE["node"] else names
 
     def add_to(self, draft: Draft, left_out: Collection[str] = ()) -> None:
         """Place the draft's nodes, and add those that no link reaches."""
@@ -71,7 +74,7 @@ class NodeList:
         if column is None:
             draft.notices.append(f"the links number the listed nodes from {names[0]}")
         else:
-            column.take(NODE.fields[0], Basis.HEADER if column.name else Basis.POSITION)
+            column.take(NODE["node"], Basis.HEADER if column.name else Basis.POSITION)
         return names
 
     def _locate(self, names: list[str], draft: Draft) -> None:

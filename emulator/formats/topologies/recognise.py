@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from emulator.errors import InputError
-from emulator.formats.tables.arrays import cell_text
+from emulator.formats.tables.json_rows import demands_in, table_in
 from emulator.formats.tables.splitting import read_table
-from emulator.formats.tables.table import Row, Table
+from emulator.formats.tables.table import Table
 from emulator.formats.tables.workbooks import is_workbook, read_workbook
 from emulator.formats.text.decoding import decode, lines_of
 from emulator.formats.text.files import read_bytes
@@ -22,7 +22,11 @@ from emulator.formats.topologies.flexgridsim import is_flexgridsim, read_flexgri
 from emulator.formats.topologies.gml import is_gml, read_gml
 from emulator.formats.topologies.gnpy import is_gnpy, read_gnpy
 from emulator.formats.topologies.graphml import is_graphml, read_graphml
-from emulator.formats.topologies.neighbours import is_neighbour_list, read_neighbour_list
+from emulator.formats.topologies.neighbours import (
+    is_neighbour_list,
+    lists_neighbours,
+    read_neighbour_list,
+)
 from emulator.formats.topologies.net2plan import is_net2plan, read_net2plan
 from emulator.formats.topologies.nodelink import is_node_link, read_node_link
 from emulator.formats.topologies.sndlib import (
@@ -58,11 +62,17 @@ TEXT_FORMATS = (Format("SNDlib native", is_sndlib_native, read_sndlib_native), _
 _HEAD = 2**16
 _JSON = re.compile(r"(?:\s++|//.*+)*+(?:\{|\[\s*+(?:[\[\]{]|\Z))")
 _XML = re.compile(r"\s*+<[?!A-Za-z]")
+_WRAPPER = re.compile("graph|topo|net|matrix|data|adj|dist|traffic|requests", re.IGNORECASE)
 _LOG = re.compile(r'\s*+\{[^\n]*"holding"')
 
 
 def recognise(
-    path: Path, draft: Draft, options: ReadOptions, names: Collection[str] = ()
+    path: Path,
+    draft: Draft,
+    options: ReadOptions,
+    names: Collection[str] = (),
+    *,
+    is_traffic: bool = False,
 ) -> list[Table]:
     """Fill the draft, or else return the file's tables, whose meaning depends on who asks."""
     file, data = str(path), read_bytes(path)
@@ -78,14 +88,8 @@ def recognise(
     refuse_web_page(head, file)
     if _JSON.match(head):
         refuse_language(head, file)
-        document = parse_json(text, file)
-        if isinstance(document, list) and document and isinstance(document[0], list):
-            return [_table_of(document, file)]
-        document = {"links": document} if isinstance(document, list) else document
-        if not _read(JSON_FORMATS, document, draft):
-            cause = f"this JSON is not a network in a form that we read ({_names(JSON_FORMATS)})"
-            raise InputError(file, f"{cause}; its keys are {shown(list(document))}")
-    elif _XML.match(head):
+        return _read_json(parse_json(text, file), draft, options, is_traffic)
+    if _XML.match(head):
         root = parse_xml(text, file)
         if not _read(XML_FORMATS, root, draft):
             cause = f"this XML, with root {shown(root.tag)}, is none of {_names(XML_FORMATS)}"
@@ -99,6 +103,27 @@ def recognise(
     return []
 
 
+def _read_json(document: Any, draft: Draft, options: ReadOptions, is_traffic: bool) -> list[Table]:
+    file = draft.place
+    if not is_traffic and not options.topology_format and lists_neighbours(document):
+        draft.notices.append(
+            "took each row as a node's neighbours; if it is a link, set --topology-format edges"
+        )
+        document = {str(node): others for node, others in enumerate(document)}
+    if table := table_in(document, file) or (demands_in(document, file) if is_traffic else None):
+        return [table]
+    if isinstance(document, list):
+        document = {"nodes" if is_neighbour_list({"nodes": document}) else "links": document}
+    if _read(JSON_FORMATS, document, draft):
+        return []
+    inner = [key for key, value in document.items() if isinstance(value, list | dict)]
+    if len(inner) != 1 or not _WRAPPER.search(inner[0]):
+        cause = f"this JSON is not a network in a form that we read ({_names(JSON_FORMATS)})"
+        raise InputError(file, f"{cause}; its keys are {shown(list(document))}")
+    draft.notices += [f"read only {shown(inner[0])}"] * (len(document) > 1)
+    return _read_json(document[inner[0]], draft, options, is_traffic)
+
+
 def _read(formats: tuple[Format, ...], document: Any, draft: Draft) -> bool:
     for each in formats:
         if each.matches(document):
@@ -110,13 +135,3 @@ def _read(formats: tuple[Format, ...], document: Any, draft: Draft) -> bool:
 
 def _names(formats: tuple[Format, ...]) -> str:
     return ", ".join(each.name for each in formats)
-
-
-def _table_of(rows: list[Any], file: str) -> Table:
-    """A matrix or a list of links, written as a JSON list of lists."""
-    table = Table(file)
-    for number, cells in enumerate(rows, 1):
-        is_row = cells and isinstance(cells, list)
-        if not is_row or any(isinstance(cell, list | dict) for cell in cells):
-            raise InputError(table.place(Row(number, [])), "expected a list of names and numbers")
-    return table.with_rows(Row(n, list(map(cell_text, cells))) for n, cells in enumerate(rows, 1))

@@ -90,7 +90,8 @@ def _read_list(
         read_edge_list(records, nodes, draft, mark)
         if not (literal or records.is_sure_of("length")):
             draft.refuse_traffic("edges")
-            if not any(records.cells("length")) and any(map(WEIGHT.match, header)):
+            is_open = links.kind is None and not any(records.cells("length"))
+            if is_open and any(map(WEIGHT.match, header)):
                 draft.notices.append("took the rows as links; if they are demands, use --traffic")
 
 

@@ -58,7 +58,7 @@ class _Reader:
         place, names = self._draft.place, self._topology.nodes if self._topology else ()
         if is_array(source):
             self._read_tables([array_table(source, place)])
-        elif tables := recognise(Path(place), self._draft, self._options, names):
+        elif tables := recognise(Path(place), self._draft, self._options, names, is_traffic=True):
             self._read_tables(tables)
         else:
             self._read_network(self._draft.without_links(), place)
@@ -84,12 +84,11 @@ class _Reader:
         note_left_out(sections, [demands, beside], self.notices)
         if matrix is None:
             self._read_list(demands.table)
-        elif beside:
-            names = NodeList(beside.table, self.notices).in_order(len(matrix.rows))
+            return
+        if beside and (names := NodeList(beside.table, self.notices).in_order(len(matrix.rows))):
             self.notices.append(f"the matrix names no nodes, so its rows stand for {some(names)}")
-            self._read_matrix(replace(matrix, row_names=names))
-        else:
-            self._read_matrix(matrix)
+            matrix = replace(matrix, row_names=names)
+        self._read_matrix(matrix)
 
     def _node(self, name: str, place: str) -> str:
         if self._topology is None or name not in self._topology.index:
@@ -203,7 +202,7 @@ class _Reader:
 def _counts_up(column: Column, records: Records) -> bool:
     """Whether a column holds ids or times, by its name or else by its order."""
     cells = records.body.column(column.index)
-    if column.name or records.body.header:
+    if records.body.header:
         return is_bookkeeping(column.name) or (len(cells) > 3 and is_numbering(cells))
     numbers = [parse_number(cell) or 0 for cell in cells]
     return numbers == sorted(numbers)

@@ -100,5 +100,5 @@ def test_plain_files_load_no_heavy_library():
         "load('usnet24'); load('topologies/cost239.csv');"
         "print({'networkx', 'scipy', 'matplotlib', 'charset_normalizer'} & set(sys.modules))"
     )
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     assert subprocess.check_output([sys.executable, "-c", script], cwd=root).strip() == b"set()"

@@ -14,7 +14,7 @@ from emulator.formats.traffic.trace import read_trace
 from emulator.formats.traffic.weights import read_demands
 from emulator.traffic.request import Pin, Request, RequestChecker
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 LINE = load_topology(SAMPLES / "nodelink.json")  # West – East – Away
 RING = load_topology("ring:3")
 DEMANDS = {("West", "Away"): 4, ("Away", "East"): 3}

@@ -10,8 +10,10 @@ import pytest
 from emulator.formats.topologies.loading import load_topology
 from emulator.formats.traffic.weights import read_demands
 
-SAMPLES = {path.name: path.read_text("utf-8") for path in Path(__file__).parent.glob("samples/*")}
-REAL_FILES = Path(__file__).parents[3] / "shared" / "real-files"
+SAMPLES = {
+    path.name: path.read_text("utf-8") for path in Path(__file__).parents[1].glob("samples/*")
+}
+REAL_FILES = Path(__file__).parents[4] / "shared" / "real-files"
 DEGREE_KM = pytest.approx(40030 / 360, abs=0.01)
 DEMANDS = {("West", "Away"): 4, ("Away", "East"): 3}
 

@@ -1,0 +1,149 @@
+"""Sections, headers, units and the user's word on columns."""
+
+import pytest
+
+from emulator.errors import InputError
+
+LINKS = [(1, 2, 100), (2, 3, 250), (3, 4, 300), (4, 5, 120), (5, 6, 410), (1, 6, 520), (2, 5, 640)]
+EXPECTED = {f"{a}-{b}": km for a, b, km in LINKS}
+
+
+def rows(form, source=LINKS):
+    return "".join(form.format(*row, n=n) + "\n" for n, row in enumerate(source, 1))
+
+
+PLACES = [(n, 70 * n, 900 - 50 * n) for n in range(1, 7)]
+PLAIN, NODES = rows("{} {} {}"), rows("{} {} {}", PLACES)
+DEMANDS = "1 3 10\n2 4 40\n1 2 7\n5 6 25\n"
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("[Nodes]", "[Edges]"),
+        ("nodes 6", "links 7"),
+        ("6", "7"),
+        ("% Node coordinates", "% Link list"),
+        ("#NodeID X Y", "#Src Dst Len"),
+        ("id x y", "from to km"),
+        ("Number of nodes: 6", "Number of links: 7"),
+        ("--- nodes ---", "--- links ---"),
+        ("Knoten", "Kanten"),
+    ],
+)
+def test_a_list_of_nodes_is_never_links(load, lengths, first, second):
+    nodes, links = f"{first}\n{NODES}", f"{second}\n{PLAIN}"
+    for topology in map(load, (nodes + links, links + nodes)):
+        assert lengths(topology) == EXPECTED
+        assert topology.positions["2"] == (140, 800)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "6 7\n" + NODES + PLAIN,
+        "6 7 16\n" + PLAIN,
+        rows("node {} {} {}", PLACES) + rows("link {} {} {}"),
+        rows("N {} {} {}", PLACES) + rows("E {} {} {}"),
+        "node:\n" + rows("{};15;15", PLACES) + "links:\n" + rows("{};{};1.0;200;12.5E+9;{}"),
+        "requests\n" + DEMANDS + "fibres\n" + PLAIN,
+        PLAIN.replace("4 5", "\n4 5"),
+        *map(rows, ("({}, {}, {}),", "{} -> {}: {}", "{}-{} {}", "{} {} {};", "{} & {} & {}")),
+        *map(rows, ("{n} {} {} {}", "L{n} {} {} {}", "{0} {2} {1}", "{} {} SSMF {}")),
+        rows("{} {} {} 40 0.2 1"),
+        ",0,1,2\n" + rows("{n},{},{},{}"),
+        "1,2,3\n" + rows("{},{},{}"),
+        "# length source target\n" + rows("{2} {0} {1}"),
+        "% Format: <from> <to> <capacity> <length>\n" + rows("{} {} 40 {}"),
+        "# src dst cap len\n6 7\n" + rows("{} {} 40 {}"),
+        "index src Node Z link length (km)\n" + rows("{n} {} {} {}"),
+        "source,target,cost,fiber_km\n" + rows("{},{},7,{}"),
+        "source,target,length\n,,[m]\n" + rows("{},{},{}000"),
+        "source target length\n m\n" + rows("{} {} {}000"),
+        "link_id,source,target,bitrate,span\n" + rows("{n},{},{},100,{}"),
+    ],
+)
+def test_ordinary_layouts_load(load, lengths, text):
+    assert lengths(load(text)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "settled"),
+    [
+        (NODES + "\n" + PLAIN, ["--topology-format edges", "titles"], None),
+        (PLAIN + "\n" + DEMANDS, ["--topology-format edges", "another section"], None),
+        (PLAIN + "# connection requests\n1 3 9\n2 4 8\n", ["another section"], None),
+        ("6 7\n" + PLAIN + DEMANDS, ["lines 9–12"], None),
+        (PLAIN + "paths\n" + DEMANDS, ["1: lines 1–7", "2: lines 8–12", "--sheet"], {"sheet": 1}),
+        (
+            "".join(f"{n} {a} {b} {km}\n" for n, (a, b, km) in enumerate(LINKS[:5] + LINKS[:4:-1])),
+            ["--columns source,target,length", "--columns id,source,target,length"],
+            {"columns": "id,source,target,length"},
+        ),
+        (
+            "from,to,air_km,fiber_km\n" + rows("{},{},7,{}"),
+            ["--columns length=3", "--columns length=4"],
+            {"columns": {"length": "fiber_km"}},
+        ),
+        ("1 2 6\n2 1 3 5\n3 2 4\n4 3 5\n5 4 6 2\n6 5 1\n", ["neighbours"], None),
+        ("100\n0 250\n0 0 300\n0 640 0 120\n520 0 0 0 410\n", ["diagonal"], None),
+    ],
+)
+def test_two_readings_are_refused_with_what_settles_them(
+    load, refusal, lengths, text, flags, settled
+):
+    message = refusal(text)
+    assert [flag for flag in flags if flag not in message] == []
+    if settled:
+        assert lengths(load(text, **settled)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("source,target,L\n" + rows("{},{},{}"), "ignored the column 'L'; --columns length=NAME"),
+        ("von,nach,capacity\n" + rows("{},{},{}"), "ignored the column 'capacity'"),
+        ("# lengths in miles\n" + PLAIN, "set --columns length_miles=3"),
+        (rows("{} {} {}000"), "longer than the equator"),
+        (PLAIN + "\n1 3 9\n2 4 8\n", "lines 9–10 stand apart"),
+        ("0,1\n1,2\n2,3\n", "if it is the header that pandas writes"),
+    ],
+)
+def test_what_was_assumed_or_left_out_is_named(load, text, note):
+    assert note in "\n".join(load(text).notices)
+
+
+@pytest.mark.parametrize("counts", ["", "5\n8\n"])
+def test_the_spokes_of_a_wheel_are_not_a_list_of_nodes(load, counts):
+    assert len(load(counts + "1 0\n2 0\n3 0\n4 0\n\n2 1\n3 2\n4 3\n4 1\n").links) == 8
+
+
+def test_a_triangle_may_be_ragged(load):
+    lower = "0\n100 0\n0 250 0\n0 0 300 0\n"
+    upper = "0 100 0 0\n0 250 0\n0 300\n0\n"
+    assert load(lower).links == load(upper).links == load("0 1 100\n1 2 250\n2 3 300\n").links
+
+
+@pytest.mark.parametrize(
+    "columns",
+    ["length,-,target,source", ["length", "id", "to", "from"], "source=D,target=3,length=a"],
+)
+def test_columns_are_listed_or_mapped(load, lengths, columns):
+    assert lengths(load("A,B,C,D\n" + rows("{2},{n},{1},{0}"), columns=columns)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ("source,target,lenght", "did you mean 'length'"),
+        ("source,length=km", "list the columns in order"),
+        ("source,source", "given twice"),
+        ("source,length", "both a source and a target"),
+        ("length=kms", "did you mean 'km'"),
+        ("length=9", "no column 9"),
+        ("source=km,length=km", "cannot be both"),
+    ],
+)
+def test_bad_choices_of_columns(load, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        load("from,to,km\n" + rows("{},{},{}"), columns=columns)

@@ -1,0 +1,93 @@
+"""Traces with end times, stamps, units and bit rates."""
+
+import warnings
+
+import pytest
+
+import emulator
+from emulator.errors import InputError
+from emulator.formats.text.options import ReadOptions
+from emulator.formats.topologies.loading import load_topology
+from emulator.formats.traffic.trace import read_trace
+from emulator.traffic.request import RequestChecker
+
+
+@pytest.fixture
+def times(write):
+    def times(text, **options):
+        checker = RequestChecker(load_topology("ring:3"), 4, 4)
+        return [
+            (r.time, r.holding) for r in read_trace(write(text), checker, ReadOptions(**options))
+        ]
+
+    return times
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("2024-02-29 23:59:30", "2024-03-01 00:00:01.5"),
+        ("2024-03-01T09:00:00Z", "2024-03-01T10:00:31.5+01:00"),
+        ("29/02/2024 23:59:30", "01/03/2024 00:00:01.5"),
+        ("2/29/2024 11:59:30 PM", "3/1/2024 12:00:01.5 AM"),
+        ("29-Feb-2024 23:59:30", "01-Mar-2024 00:00:01.5"),
+        ("00:00:00", "00:00:31.5"),
+    ],
+)
+def test_stamps_are_seconds_from_the_first(times, first, second):
+    text = f"start,src,dst,slots,end\n{first},0,1,1,{second}\n{second},0,1,1,{second}\n"
+    assert times(text) == [(0, 31.5), (31.5, 0)]
+
+
+def test_the_date_may_have_its_own_column(times):
+    text = "date,time,src,dst,slots,holding\n2024-03-01,09:00:00,0,1,1,5\n"
+    assert times(text + "2024-03-02,09:00:01,0,1,1,5\n") == [(0, 5), (86401, 5)]
+
+
+def test_units(times):
+    assert times("time_min,src,dst,slots,holding\n,,,,ms\n2,0,1,1,500\n") == [(120, 0.5)]
+    assert times("0 1 2 1 4\n", trace_columns="from,to,time_h,slots,holding") == [(7200, 4)]
+
+
+def test_a_call_is_over_when_it_ends(times):
+    pairs = [(a / 100, b / 100) for a in range(1, 30) for b in range(a, 100)]
+    assert any(a + (b - a) > b for a, b in pairs)
+    read = times("time,src,dst,slots,end\n" + "".join(f"{a},0,1,1,{b}\n" for a, b in pairs))
+    assert all(
+        0 <= b - (a + holding) < 1e-15 for (a, holding), (_, b) in zip(read, pairs, strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("5,0,1,1,4\n", "line 2: the request ends 1 s before"),
+        ("01/02/2024 10:00,0,1,1,02/02/2024 10:00\n", "day or the month first"),
+        ("2024-03-01 10:00,0,1,1,30\n", "not a date and time"),
+        ("2024-03-01 10:00Z,0,1,1,2024-03-01 11:00\n", "time zone"),
+    ],
+)
+def test_bad_times(times, rows, cause):
+    with pytest.raises(InputError, match=cause):
+        times("time,src,dst,slots,end\n" + rows)
+
+
+def test_bit_rates_take_the_fewest_slots_that_carry_them(write):
+    def slots(column, values, **settings):
+        rows = "".join(f"0,0,1,{value},1\n" for value in values)
+        path = write(f"time,src,dst,{column},holding\n{rows}")
+        with warnings.catch_warnings(action="ignore"):
+            return [r.slots for r in emulator.Emulation(topology="ring:3", trace=path, **settings)]
+
+    assert slots("bit_rate", [1, 2.5, 2.6, 40], line_rate=40) == [1, 1, 2, 16]
+    assert slots("Bandwidth (Mb/s)", [2500, 10_000], line_rate=40) == [1, 4]
+    assert slots("gbps", [2.5], line_rate=40, slot_duration=1e-5, guard_time=1e-6) == [2]
+    assert slots("bandwidth", [10]) == [10]
+    assert slots("bandwidth", [10], line_rate=40, trace_columns="rate=bandwidth") == [4]
+    for column, settings, cause in (
+        ("rate", {}, "set --line-rate"),
+        ("rate", {"line_rate": 5}, "line 2: 10 Gb/s is more than"),
+        ("bandwidth", {"line_rate": 40}, "slots=bandwidth or --trace-columns rate=bandwidth"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            slots(column, [10], **settings)
