@@ -14,9 +14,12 @@ from emulator.compiled.lanes import (
     LANES,
     Lanes,
     aligned_zeros,
+    at_least,
     at_most,
+    first_lane,
     load,
     store,
+    where,
 )
 from emulator.network.state import Network
 from emulator.routing.policy import DECLINED, ROUTED, Arrays, Choice, Figures, Search
@@ -79,7 +82,6 @@ class LinkCosts(NamedTuple):
             pool = signed(search.fibres[0]) >> network.pool_shift
         if pool >= 0:
             for band in range(network.bands):
-                store(self.table, pool, band, math.nan)
                 _fill(self, network, pool, band, slots)
             call_python(self.check, (pool, slots))
         # An infinite cost may have forbidden a route that has room.
@@ -110,30 +112,41 @@ def is_checked(turn: int) -> bool:
 
 
 def band_filler(function: Callable[[Link, Request], float]) -> Callable[..., None]:
-    """The loop round a user's function. Compiled as one, they work out a link's load term once."""
+    """The loop round a user's function. Compiled as one, they work out a link's load term once.
+
+    `band` has what its wavelengths share, and the first of them. `fits` masks those with room.
+    """
 
     def fill(
-        costs: NDArray[np.float64], free: NDArray[np.int16], first: Link, request: Request
+        costs: NDArray[np.float64], free: NDArray[np.int16], fits: int, band: Link, request: Request
     ) -> None:
-        for lane in range(LANES):
-            costs[lane] = math.inf
-            if free[lane] >= request.slots:
-                wavelength, room = first.wavelength + lane, signed(free[lane])
-                link = Link(first.index, wavelength, room, first.load, first.length_km)
-                costs[lane] = function(link, request)
+        while fits:
+            wavelength, fits = band.wavelength + first_lane(fits), fits & fits - 1
+            link = Link(band.index, wavelength, signed(free[wavelength]), band.load, band.length_km)
+            costs[wavelength] = function(link, request)
 
     return fill
 
 
-FILLER_EXAMPLE = (np.zeros(0), np.zeros(0, np.int16), Link(0, 0, 0, 0.0, 0.0), Request(0, 0.0, 0.0))
+FILLER_EXAMPLE = (
+    np.zeros(0),
+    np.zeros(0, np.int16),
+    0,
+    Link(0, 0, 0, 0.0, 0.0),
+    Request(0, 0.0, 0.0),
+)
 
 
 @inline
 def _fill(costs: LinkCosts, network: Network, pool: int, band: int, slots: int) -> bool:
     """False if the function raised, or gave a cost that is negative or NaN."""
+    fits = at_least(network.free, pool, band, slots)
+    store(costs.table, pool, band, where(fits, math.nan, math.inf))  # NaN stays where it raises
+    if not fits:
+        return True
     first, share = band * LANES, network.used[pool] / (network.wavelengths * network.slots)
     link = Link(pool, first, signed(0), share, costs.length_km[pool])
     request = Request(slots, costs.timing[0], costs.timing[1])
-    rows = costs.table[pool][first:], network.free[pool][first:]
-    returned = call_compiled(costs.function, (rows[0], rows[1], link, request))
+    arguments = costs.table[pool], network.free[pool], fits, link, request
+    returned = call_compiled(costs.function, arguments)
     return returned and at_most(load(costs.table, pool, band) * -1.0, 0.0) == ALL_LANES
