@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from emulator import Emulation, Route, Scenario, link_cost, path_score, run, sweep
+from emulator import Debugger, Emulation, Route, Scenario, link_cost, path_score, run, sweep
 from emulator.engine.driver import build_engine
 from emulator.scenario.setup import resolve
 
@@ -17,7 +17,7 @@ VARIETIES = {
     "fast": {"engine": "fast"},
     "two bands": {"engine": "fast", "wavelengths": 18, "slots": 1, "requests": 600, "load": 900},
     "simplex": {"simplex": True, "load": 120},
-    "limited": {"otsi_range": 0},
+    "limited": {"otsi_range": 0, "transceivers": 3},
     "equal admission": {"admission": "equal", "engine": "fast"},
     "racing": {"signalling": True, "arrival_rate": 300, "retries": 1},
     "restoration": {**FAILING, "recovery": "restoration"},
@@ -112,6 +112,19 @@ def test_a_request_in_python_is_three_values_with_a_time_and_a_holding_time(engi
     assert seen == [(it.source, it.target, it.slots, it.time, it.holding) for it in records]
 
 
+def test_the_debugger_shows_the_costs_that_decided():
+    record = next(it for it in Emulation(BUSY, algorithm=of_everything) if it.id > 80 and it.path)
+    compiled, in_array = (
+        Debugger(BUSY, algorithm=algorithm).why(record.id).attempts[0]
+        for algorithm in (of_everything, of_everything_at_once)
+    )
+    assert compiled.repeatable
+    assert tuple(compiled.choice.path) == tuple(record.path)
+    costs = [[link.terms["cost"] for link in it.choice.links] for it in (compiled, in_array)]
+    assert costs[0] == pytest.approx(costs[1])
+    assert sum(costs[0]) == pytest.approx(compiled.choice.score)
+
+
 def test_a_replay_keeps_to_the_values_that_its_run_began_with():
     wanted = np.zeros(1)
     cost = link_cost(lambda link, request: abs(link.wavelength - wanted[0]), compiled=True)
@@ -193,11 +206,26 @@ def test_values_in_memory_are_read_afresh_by_each_run():
     assert wavelength_chosen(cost) == 5
 
 
+@pytest.fixture
+def scheduler(tmp_path):
+    with pytest.importorskip("distributed").LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        local_directory=tmp_path,
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
 @pytest.mark.filterwarnings("ignore:.*held a different study")
-def test_a_sweep_runs_both_forms_and_reuses_no_run_of_edited_code(tmp_path):
+def test_dask_runs_both_forms_and_reuses_no_run_of_edited_code(tmp_path, scheduler):
     folder = write_project(tmp_path / "project")
     algorithms = [f"{folder}/own.py:cost", f"{folder}/own.py:score", of_everything]
-    options = {"out": tmp_path / "out", "figures": False, "replications": 1, "workers": 1}
+    options = {"out": tmp_path / "out", "figures": False, "replications": 1, "scheduler": scheduler}
     # Half the links have only one wavelength lit, so that it matters which is preferred.
     links = [(a, b, 9, 1 + n % 2 * 2) for n, (a, b) in enumerate(nx.petersen_graph().edges)]
     scenario = BUSY.replace(topology=links, engine="fast", warmup=300)
