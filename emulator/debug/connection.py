@@ -152,6 +152,8 @@ def _route_lines(title: str, route: Connection, width: int) -> list[Line]:
     state = _STATES_IN_WORDS[route.state]
     if not route.path and route.state != "blocked":
         state = "It will be blocked." if route.state == "future" else "It has no route."
+    if route.backup:
+        state += f" Its backup, by {joined(route.backup.path)}, follows."
     lines = prose(title, width, "title") + prose(state, width)
     if route.down:
         lines += prose(f"Down now: {', '.join(map(joined, route.down))}.", width, "bad")

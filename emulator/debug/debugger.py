@@ -8,6 +8,7 @@ from emulator.debug import breakpoints
 from emulator.debug.connection import Connection
 from emulator.debug.event import Event
 from emulator.debug.explain.explanation import Explanation
+from emulator.debug.replay.origin import Origin
 from emulator.debug.session import Session
 from emulator.debug.task import Found, Task, finish
 from emulator.errors import InputError, SlotwaveError
@@ -26,7 +27,7 @@ class Debugger:
     def __init__(self, scenario: Scenario | str | Path | None = None, /, **settings: Any) -> None:
         self._setup = open_scenario(scenario, settings | {"engine": "emulator"})
         self._session = Session(self._setup)
-        self._interrupted_at: int | None = None
+        self._before_interrupt: tuple[Origin, int] | None = None
 
     @property
     def event(self) -> Event | None:
@@ -116,18 +117,23 @@ class Debugger:
 
     def _do(self, begin: Callable[[Session], Task[Found]]) -> Found:
         session = self._sound_session()
-        position = session.position
+        before = session.origin.copy(), session.position
         try:
             return finish(begin(session))
         except BaseException as error:
             if not isinstance(error, SlotwaveError):
-                self._interrupted_at = position
+                self._before_interrupt = before
             raise
 
     def _sound_session(self) -> Session:
         """Ctrl-C can land in the middle of an event, so what it stopped is replayed."""
-        if self._interrupted_at is not None:
-            self._session = self._session.afresh()
-            finish(self._session.go_to_event(self._interrupted_at))
-            self._interrupted_at = None
+        if self._before_interrupt:
+            origin, position = self._before_interrupt
+            self._session = Session(self._setup, origin.copy())
+            try:
+                finish(self._session.go_to_event(position))
+            except SlotwaveError:  # the run cannot be repeated, so start another
+                self._session, self._before_interrupt = Session(self._setup), None
+                raise
+            self._before_interrupt = None
         return self._session

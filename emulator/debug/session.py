@@ -21,17 +21,14 @@ _NEAR_FUTURE = 1000  # requests
 
 class Session:
     def __init__(self, setup: Setup, origin: Origin | None = None) -> None:
+        """With another session's `origin`, its run must go as that one's did."""
         self.setup = setup
         self.position = 0  # how many events have happened
-        self._origin = origin or Origin(setup)
-        self.recording = Recording(self._origin)
+        self.origin = origin or Origin(setup)
+        self.recording = Recording(self.origin)
         self._spare: Recording | None = None  # for questions about requests far from the position
         self._replica = Replica(setup)
         self._explainer = Explainer(setup)
-
-    def afresh(self) -> "Session":
-        """A session at the start of the same run."""
-        return Session(self.setup, self._origin)
 
     @property
     def now(self) -> Replica:
@@ -66,7 +63,7 @@ class Session:
         """Stop after this many events. False if the run has fewer."""
         recording = self.recording
         if recording.start and position < recording.start + RECENT:
-            recording = Recording(self._origin)
+            recording = Recording(self.origin)
         position = max(position, 0)
         search = recording.find(min(recording.stop, self.position), position - 1)
         found = yield from self._travel(
@@ -119,7 +116,7 @@ class Session:
             (i for i in range(self.position - 2, start - 1, -1) if test(recording[i])), None
         )
         if found is None and start:
-            recording, looked = Recording(self._origin), 0
+            recording, looked = Recording(self.origin), 0
 
             def remember_last(entry: Entry) -> bool:
                 nonlocal found, looked
@@ -162,7 +159,7 @@ class Session:
         if start is not None and number < self.now.totals.arrived + _NEAR_FUTURE:
             return Lookup(number, place, self.recording, start, self.position)
         if self._spare is None or _last_checkpoint(self._spare, is_earlier) is None:
-            self._spare = Recording(self._origin)
+            self._spare = Recording(self.origin)
         start = _last_checkpoint(self._spare, is_earlier) or 0
         return Lookup(number, place, self._spare, start, None)
 
@@ -174,7 +171,7 @@ class Session:
         including: bool = True,
     ) -> Task[bool]:
         start = _last_checkpoint(self.recording, is_earlier)
-        recording = Recording(self._origin) if start is None else self.recording
+        recording = Recording(self.origin) if start is None else self.recording
         found = yield from self._travel(recording, recording.find(start or 0, test), share_done)
         yield from self._settle_on(
             recording, recording.stop if found is None else found + including

@@ -154,7 +154,9 @@ class LiveNetwork:
         from emulator.node_map.reading import read_node
 
         index = self._topology.node(name, "node")
-        return read_node(self._model.signalling.switches, self._topology.nodes, index)
+        active = self._model.requests.active.values()
+        backups = {(it.number, link) for c in active for it in c.routes[1:] for link in it.links}
+        return read_node(self._model.signalling.switches, self._topology.nodes, index, backups)
 
     def measure(self, name: str, value: float) -> None:
         """Add a point, at the present time, to the result's `measures[name]`."""

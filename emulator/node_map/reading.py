@@ -29,9 +29,7 @@ class NodeMap(NodeState, Printable):
         return node_html(self)
 
 
-def read_node(
-    switches: Switches, names: Sequence[str], node: int, backups: Backups = ()
-) -> NodeMap:
+def read_node(switches: Switches, names: Sequence[str], node: int, backups: Backups) -> NodeMap:
     network = switches.network
     heads = [names[head] for head in network.head.tolist()]
     ports, settings = [], []

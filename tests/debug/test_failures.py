@@ -7,7 +7,7 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from emulator import Debugger, Pin, Request, Scenario, run
+from emulator import Debugger, Emulation, Pin, Request, Scenario, run
 from tests.support.debugging import BUSY, EVENTFUL, words
 
 SQUARE = [("A", "B"), ("B", "C"), ("C", "D"), ("D", "A")]
@@ -91,6 +91,15 @@ def test_the_past_has_the_log_s_down_links_and_routes(settings, tmp_path, short_
         dropped = {it["id"] for it in events if it["event"] == "drop" and it["time"] <= time}
         leaving = {it.id for it in seen if it.state == "tearing_down"}
         assert {it.id for it in seen if it.state == "dropped"} == dropped - leaving
+
+
+def test_a_node_map_is_the_one_that_a_script_sees():
+    settings = {"recovery": "dedicated", "wavelengths": 2}
+    emulation, debugger = Emulation("cut", **settings), Debugger("cut", **settings)
+    for time in (5, 12, 22):
+        emulation.run(until=time)
+        debugger.go_to(time=time)
+        assert [*map(debugger.node, "ABCD")] == [*map(emulation.network.node, "ABCD")]
 
 
 def test_breakpoints_on_a_failure_and_going_back_across_it():

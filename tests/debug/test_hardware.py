@@ -98,7 +98,9 @@ def test_a_conversion_is_shown_and_a_busy_pool_is_named():
 
 def test_transceivers_are_short_at_an_end_or_in_the_slots_that_would_do():
     debugger = last_of(("BC", 1), ("AC", 2), transceivers=1, wavelengths=2, simplex=True)
-    assert "Node C has a receiver to spare in 1 slot. It needs 2" in words(debugger.why())
+    assert "in 2 slots, so no route was sought. Node C has a receiver to spare in 1 slot." in words(
+        debugger.why()
+    )
 
     held = ("BA", 1, 0, [[0]]), ("ABC", 1, 0, [[1], [1]])
     debugger = last_of(*held, ("BC", 1), transceivers=2, node_transceivers={"B": 1}, simplex=True)

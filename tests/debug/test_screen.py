@@ -235,24 +235,54 @@ async def test_a_tiny_terminal_recovers_when_it_grows(terminal):
     assert "Link loads" in terminal.text
 
 
-def test_keys_typed_ahead_in_a_real_terminal():
+@on_screen("cut")
+async def test_a_cut(terminal):
+    text = await terminal.press("bfailure", ENTER, "c")
+    assert all(part in text for part in ("link A–B fails", "1 link down", "out to B DOWN"))
+    assert "A–B 100% down" in text
+    assert "down" not in (await terminal.press("S")).lower()
+    text = await terminal.press("bclear", ENTER, "ccw")
+    assert "2 active, 0 blocked, 1 dropped" in text
+    assert "It was dropped at 10.1 s: its restoration failed." in text
+    assert "Request #2" in await terminal.press("C")
+
+
+def in_a_terminal(scenario, dialogue):
+    """Waits for each text and then types its keys. Returns the exit status."""
     ours, theirs = pty.openpty()
     size = {"TERM": "xterm-256color", "COLUMNS": "80", "LINES": "24"}
     with subprocess.Popen(
-        [sys.executable, "-m", "emulator", "debug", "fig3"],
+        [sys.executable, "-m", "emulator", "debug", scenario],
         cwd=Path(__file__).parents[2],
         env=os.environ | size,
         **dict.fromkeys(("stdin", "stdout", "stderr"), theirs),
     ) as process:
         try:
-            for awaited, keys in [(b"quit", b"g2\rw"), (b"Blocked: capacity.", b"q")]:
+            for awaited, keys in dialogue:
                 shown = b""
                 while awaited not in shown:
                     assert select.select([ours], [], [], 120)[0], shown
                     shown += os.read(ours, 1 << 16)
                 os.write(ours, keys)
-            assert process.wait(60) == 0
+            return process.wait(60)
         finally:
             process.kill()
             os.close(ours)
             os.close(theirs)
+
+
+def test_keys_typed_ahead_in_a_real_terminal():
+    assert in_a_terminal("fig3", [(b"quit", b"g2\rw"), (b"Blocked: capacity.", b"q")]) == 0
+
+
+def test_ctrl_c_leaves_a_process_that_never_yields(tmp_path):
+    (tmp_path / "stuck.py").write_text(
+        "import os, time, emulator\n"
+        "def stuck(net):\n"
+        "    yield net.env.timeout(1)\n"
+        "    while True:\n"
+        "        time.sleep(1.1)\n"
+        "        os.write(1, b'stuck now')\n"
+        "scenario = emulator.Scenario(processes=[stuck], requests=0)\n"
+    )
+    assert in_a_terminal(tmp_path / "stuck.py", [(b"quit", b"n"), (b"stuck now", b"\x03")]) == 130

@@ -105,6 +105,7 @@ def test_the_events_before_a_script_s_error_can_still_be_seen(slotwave):
     assert "Accepted" in words(debugger.why(2))
     with pytest.raises(InputError, match=r"mine.py, line 30: connect.*unknown node 'Z'"):
         debugger.go_to(3)
+    assert (debugger.event.kind, debugger.event.request) == ("accept", 2)
     assert debugger.go_to(1).kind == "accept"
     done = slotwave("inspect", "mine.py", "--process", "mine.py:failing", "--node", "A")
     assert (done.status, done.out) == (2, "")

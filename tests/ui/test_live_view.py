@@ -7,7 +7,7 @@ import pytest
 from rich.cells import cell_len
 from rich.console import Console
 
-from emulator import Scenario
+from emulator import Scenario, load_scenario
 from emulator.engine.driver import build_engine
 from emulator.scenario.setup import resolve
 from emulator.ui import live
@@ -77,3 +77,33 @@ def test_it_redraws_by_the_wall_clock(screen, monkeypatch):
             view.tick()
         assert screen.getvalue().count("Busiest links") == 4
     assert "19 s left" in view.frame().plain
+
+
+@pytest.mark.parametrize("simplex", [False, True])
+def test_it_shows_what_is_down(screen, simplex):
+    engine = build_engine(resolve(load_scenario("cut").replace(simplex=simplex)))
+    frames = []
+    for time in (9, 12, 22):
+        engine.advance(99, time)
+        frames.append(" ".join(live.LiveView(engine).frame().plain.split()))
+    assert ["Links down 1 A - B" in frame for frame in frames] == [False, True, False]
+    assert [frame.count("B down") + frame.count("A down") for frame in frames] == [
+        0,
+        1 + simplex,
+        0,
+    ]
+    fates = "Connections cut {disrupted} {recovered} recovered, {dropped} dropped"
+    assert fates.format(**engine.result().survivability) in frames[2]
+
+
+def test_it_shows_a_script_s_measures_and_no_share_of_an_unknown_end(screen):
+    def counting(net):
+        for count in range(9):
+            net.measure("[bold]\x1b count", count)
+            yield net.env.timeout(1)
+
+    engine = build_engine(resolve(Scenario(processes=[counting], requests=0)))
+    engine.advance(1, 4.5)
+    frame = " ".join(live.LiveView(engine).frame().plain.split())
+    assert "[bold]\\x1b count 4" in frame
+    assert "until its processes have nothing left to wait for. 4.5 s" in frame

@@ -29,8 +29,9 @@ def of_attempt(why: Findings, attempt: Attempt) -> Iterator[str]:
     if attempt.down:
         yield f"Down at the time: {_listed(attempt.down)}."
     if not attempt.options:
+        slots = counted(why.request.slots, "slot")
+        yield f"Its ends need transceivers to spare in {slots}, so no route was sought."
         yield from (_at_an_end(shortage) for shortage in attempt.shortages)
-        yield f"It needs {why.request.slots}, so no route was sought."
     elif why.request.pin and attempt.purpose == "request":
         yield from _pinned(why, attempt)
     else:
@@ -138,12 +139,13 @@ def _routed(why: Findings, attempt: Attempt) -> Iterator[str]:
         option.status in ("no_room", "struck_off") for option in attempt.options
     ):
         yield f"No other wavelength has a path with {wanted}."
+    elif attempt.shortages:
+        yield f"{why.algorithm} offered no other route."
     elif attempt.candidates and not any(it.fitting for it in attempt.candidates):
         paths = counted(len(attempt.candidates), "candidate")
         yield f"Some path has room, but {why.algorithm} keeps to its {paths}."
     else:
-        other = "other " * bool(attempt.shortages)
-        yield f"Some path has room, but {why.algorithm} offered no {other}route."
+        yield f"Some path has room, but {why.algorithm} offered no route."
 
 
 def _verdict(why: Findings, attempt: Attempt, choice: Option) -> str:

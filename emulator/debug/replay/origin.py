@@ -1,5 +1,6 @@
 """What the passes through one run share, and the check that they all go the same way."""
 
+import copy
 import zlib
 
 from emulator.debug.replay.checkpoint import RandomState
@@ -17,6 +18,11 @@ class Origin:
         self.furthest = 0  # the most events that any pass has had
         self._digests = {0: 0}  # after so many events: at each checkpoint, and at the furthest
         self._is_at_checkpoint = True
+
+    def copy(self) -> "Origin":
+        twin = copy.copy(self)
+        twin._digests = dict(self._digests)
+        return twin
 
     def agrees(self, events: int, digest: int, is_checkpoint: bool) -> bool | None:
         """Whether a pass has so far gone as the others did. None if that cannot be told yet."""

@@ -83,6 +83,7 @@ class Recording:
                     if test(entry):
                         return index
             if self._failure:
+                yield self.stop
                 raise self._failure.with_traceback(None)
             if self._is_over or in_vain == patience:
                 return None

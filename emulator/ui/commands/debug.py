@@ -55,9 +55,9 @@ def execute(arguments: argparse.Namespace) -> int:
     loop = asyncio.new_event_loop()
 
     def leave() -> None:
+        loop.call_soon_threadsafe(app.exit, None, INTERRUPTED)
         if app.tasks.is_stuck:
             raise KeyboardInterrupt
-        loop.call_soon_threadsafe(app.exit, None, INTERRUPTED)
 
     with on_interrupt(leave):
         app.run(loop=loop)

@@ -139,7 +139,7 @@ def message_lines(message: str, role: Role, width: int) -> list[Line]:
 
 
 def progress_lines(progress: Progress, width: int) -> list[Line]:
-    line = [Span(f"{progress.requests:,} requests run")]
+    line = [Span(f"{counted(progress.requests, 'request')} run")]
     if progress.share:
         bar = Span(_bar(progress.share, max(10, width - 32)), "key")
         line[:0] = [bar, Span(f" {progress.share:4.0%}  ")]

@@ -14,7 +14,6 @@ from textual.message import Message
 
 from emulator.debug.task import Found, Progress, Task
 from emulator.errors import SlotwaveError
-from emulator.ui.interrupts import INTERRUPTED
 
 # Keys typed during the first slice wait their turn. After it, all but esc are ignored.
 _FIRST_SLICE_SECONDS = 0.3
@@ -67,9 +66,8 @@ class TaskRunner:
             found = stop.value
         except SlotwaveError as failure:
             error = failure
-        except KeyboardInterrupt:
-            self.is_busy = True  # the run was stopped in the middle of an event
-            self._app.exit(return_code=INTERRUPTED)
+        except KeyboardInterrupt:  # in the middle of an event, and the app is about to leave
+            self.is_busy = True
             return False
         finally:
             self._slice_started = math.inf
