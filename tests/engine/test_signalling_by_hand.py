@@ -64,3 +64,23 @@ def test_slots_are_busy_until_the_teardown_has_passed(arrival, reason):
     # Established at 23 ms and held for 1 s. The teardown reaches C two hops of 6 ms later.
     trace = [RACE[0], Request(arrival, "B", "C", 1, 1)]
     assert outcome(trace, wavelengths=1, switching_time=0.001)[0] == [None, reason]
+
+
+def test_a_node_serves_messages_of_one_instant_in_their_order():
+    trace = [Request(0, "A", "C", 1, 1), Request(0, "D", "C", 1, 1)]
+    fork = [*LINE.topology, ("D", "B", 1000)]
+    assert outcome(trace, topology=fork, wavelengths=1)[0] == [None, "contention"]
+
+
+def test_switching_takes_no_time_without_signalling():
+    trace = [RACE[0], Request(1, "A", "C", 1, 1)]
+    with pytest.warns(UserWarning, match="unused without signalling"):
+        emulation = Emulation(LINE, trace=trace, wavelengths=1, signalling=False, switching_time=1)
+    assert emulation.run().blocked == 0
+
+
+@pytest.mark.parametrize(("longer", "p99"), [(1, 10.12), (2, 20.18)])
+def test_the_99th_percentile_of_a_hundred_is_the_second_longest(longer, p99):
+    trace = [Request(2 * n, "A", "C" if n < longer else "B", 1, 1) for n in range(100)]
+    mean = (longer * 20.18 + (100 - longer) * 10.12) / 100
+    assert outcome(trace, switching_time=0.00006)[1] == (mean, p99)

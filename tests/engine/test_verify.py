@@ -56,8 +56,13 @@ def test_two_streams_in_one_slot_collide():
     )
 
 
-def corrupted(table, fibre, slot, value):
-    emulator = emulator_for(CROSSING)
+def test_a_connection_is_checked_once_more_before_its_teardown():
+    trace = [*CROSSING.trace[:2], Request(20, "C", "X", 1, 9)]  # when the others have gone
+    assert "not transmitted" in corrupted("added", "AX", 2, False, trace=trace)
+
+
+def corrupted(table, fibre, slot, value, **settings):
+    emulator = emulator_for(CROSSING.replace(**settings))
     emulator.advance(2)
     topology = emulator.setup.topology
 

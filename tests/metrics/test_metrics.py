@@ -35,21 +35,27 @@ def test_every_metric_agrees_with_the_log(
     log = tmp_path_factory.getbasetemp() / "recount.jsonl"
     scenario = scenario.replace(bandwidth=bandwidth, warmup=warmup, requests=requests, log=log)
     scenario = scenario.replace(**KINDS[kind])
-    result, recount = run(scenario), Recount(scenario, log)
+    emulation = Emulation(scenario)
+    for _ in range(warmup + requests // 2):
+        emulation.step()
+    emulation.result()  # looking changes nothing
+    result, recount = emulation.run(), Recount(scenario, log)
     assert len(recount.records) - warmup == len(recount.offered) == requests
 
     for name, value in recount.metrics(largest_size=2 if bandwidth == "1-2" else 6).items():
         assert getattr(result, name) == pytest.approx(value), name
     assert +Counter(result.blocked_by_reason) == Counter(r["reason"] for r in recount.blocked)
-    if kind != "fast":
-        for name, value in recount.delays().items():
-            assert result.hardware[name] == pytest.approx(value), name
+    if kind == "fast":
+        return
+    for name, value in recount.delays().items():
+        assert result.hardware[name] == pytest.approx(value), name
+    end = recount.offered[-1]["time"]
     if kind == "signalled":
         assert result.setup_latency == pytest.approx(recount.setup_latency())
-    elif kind != "fast":
-        for node, figures in result.hardware["nodes"].items():
-            for name, value in recount.delay_lines_at(node).items():
-                assert figures[name] == pytest.approx(value), (node, name)
+        end = emulation.network.env.now  # the log does not say when a refusal came back
+    for node, figures in result.hardware["nodes"].items():
+        for name, value in recount.delay_lines_at(node, end).items():
+            assert figures[name] == pytest.approx(value), (node, name)
 
 
 def test_the_peaks_forget_the_warm_up_but_for_what_it_left_in_the_lines():
@@ -103,6 +109,19 @@ def test_intervals_equal_the_textbook_ones():
     assert mean_interval([1]) is None
     batch_means = ratio_interval(np.array([11, 12, 13, 14, 20]), np.full(5, 100))
     assert batch_means == pytest.approx(((14 - half) / 100, (14 + half) / 100))
+
+
+def test_an_interval_of_a_share_stays_between_0_and_1():
+    assert ratio_interval(np.array([0, 0, 9]), np.full(3, 100))[0] == 0
+    assert ratio_interval(np.array([100, 100, 91]), np.full(3, 100))[1] == 1
+
+
+@pytest.mark.parametrize(("holding", "has_interval"), [(1.9, True), (2.1, False)])
+def test_a_batch_must_span_two_holding_times(holding, has_interval):
+    # Twenty batches of four requests, which come a second apart.
+    trace = [Request(time, 0, 1, 1, holding) for time in range(80)]
+    result = run(topology=[(0, 1)], wavelengths=1, slots=1, trace=trace)
+    assert (result.blocking_probability_interval is not None) == has_interval
 
 
 def test_a_run_gives_no_interval_that_it_cannot_stand_behind():

@@ -70,21 +70,20 @@ class Recount:
             "delay_histogram": [passages[length] for length in range(self.scenario.slots)],
         }
 
-    def delay_lines_at(self, node):
-        """Without signalling, when a connection's lines are all taken at its arrival."""
-        start, end = self.offered[0]["time"], self.offered[-1]["time"]
-        held = [
-            (record, passage)
-            for record in self.connections
-            for stream in self._streams(record)
-            for passage in stream
-            if passage[0] == node and passage[3]
-        ]
+    def delay_lines_at(self, node, end):
+        """A node holds its lines from when the set-up reaches it until the teardown does."""
+        start, held = self.offered[0]["time"], []
+        for record in (record for record in self.connections if node in record["path"]):
+            path = record["path"]
+            way = self._one_way(path[: path.index(node) + 1])
+            span = {"start": record["time"] + way, "end": record["end"] + way}
+            passages = (passage for stream in self._streams(record) for passage in stream)
+            held += [(span, passage) for passage in passages if passage[0] == node and passage[3]]
         moments = [
-            Counter(passage for r, passage in held if r["start"] <= now < r["end"])
-            for now in (record["time"] for record in self.offered)
+            Counter(passage for span, passage in held if span["start"] <= now < span["end"])
+            for now in {start, *(max(start, span["start"]) for span, _ in held)}
         ]
-        seconds = sum(overlap(record, start, end) for record, _ in held)
+        seconds = sum(overlap(span, start, end) for span, _ in held)
         return {
             "mean_delayed_streams": ratio(seconds, end - start),
             "peak_delayed_streams": max(lines.total() for lines in moments),
@@ -110,6 +109,12 @@ class Recount:
             return 0
         km = sum(self.graph.edges[hop]["km"] for hop in pairwise(path))
         return 2 * km * 5e-6 + len(path) * self.scenario.switching_time
+
+    def _one_way(self, path):
+        if not self.scenario.signalling:
+            return 0
+        km = sum(self.graph.edges[hop]["km"] for hop in pairwise(path))
+        return km * 5e-6 + (len(path) - 1) * self.scenario.switching_time
 
     def _streams(self, record):
         """Each stream's passages through a node: the node, wavelength, slot entered and delay."""
