@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rich.text import Text
 
-_BAR = 28  # columns
+_BAR, _WORDS = 28, 72  # columns
 _QUIET_SECONDS = 0.5  # a shorter job shows nothing that nobody asked for
 
 
@@ -118,7 +118,7 @@ class TerminalLine(StatusLine):
 
         console = self._console = self._console or Console(stderr=True, force_jupyter=False)
         if not console.is_dumb_terminal:
-            width = _BAR if console.width >= 3 * _BAR - 4 else 8
+            width = _BAR if console.width >= _BAR + _WORDS else _BAR // 3
             line = bar(share, width, "cyan", console.options.ascii_only) + f"  {words}"
             line.truncate(console.width - 1)
             with contextlib.suppress(OSError), console:

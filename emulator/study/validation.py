@@ -120,13 +120,13 @@ def examine(check: Check, engine: str, requests: int, seed: int) -> Finding:
         return _compare(check.name, scenario, check.twin, requests=requests, seed=seed)
     if check.figure is None:
         length = {"duration": requests + 1} if scenario.processes else {"requests": requests}
-        result = run(scenario, **length)
+        result = run(scenario.replace(**length), progress=False)
         return _judge(check, result.blocking_probability, result.blocking_probability_interval)
 
     # A run gives no interval for other figures, so its requests are shared among several.
     scenario = scenario.replace(requests=requests // _REPLICATIONS)
     seeds = range(seed * _REPLICATIONS, (seed + 1) * _REPLICATIONS)
-    figures = [check.figure(run(scenario, seed=each)) for each in seeds]
+    figures = [check.figure(run(scenario, seed=each, progress=False)) for each in seeds]
     values = [figure for figure in figures if figure is not None]
     if len(values) < len(figures):
         return _judge(check, None, None)

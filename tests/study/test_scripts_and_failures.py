@@ -76,6 +76,13 @@ def test_processes_that_one_function_made_stay_apart_and_are_found_beside_their_
     assert [row["mean_accepted_slots"] for row in rows_in("o/summary.csv")] == ["1.0", "4.0"]
 
 
+def test_a_case_with_no_load_is_compared_with_one_that_has():
+    cases = {"generated": {}, "scripted": {"processes": [caller], "requests": 0, "duration": 20}}
+    study = sweep(SMALL, cases=cases, load=40, replications=2)
+    assert [(row["load"], row["baseline"]) for row in study.differences] == [(None, "generated")]
+    assert [tick.get_text() for tick in study.plot().get_xticklabels()] == list(cases)
+
+
 def test_a_mistake_in_a_process_fails_its_runs_at_the_user_s_line(slotwave):
     Path("bad.py").write_text("def call(net):\n    yield net.connect('0', 'Z', 1)\n")
     done = slotwave("sweep", *SMALL_FLAGS, "--process", "bad.py:call", "--no-figures")

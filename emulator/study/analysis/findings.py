@@ -81,7 +81,12 @@ class Findings:
 def varied_axes(samples: Sequence[Sample]) -> list[str]:
     """The algorithm first and the load last."""
     names = sorted(samples[0].point.labels, key=lambda name: name == "load")
-    return [name for name in names if len({sample.point.labels[name] for sample in samples}) > 1]
+    labels = [sample.point.labels for sample in samples]
+    varied = [name for name in names if len({own[name] for own in labels}) > 1]
+    # A case with a script or a trace has no load, and is still to be compared with the others.
+    others = [name for name in varied if name != "load"]
+    tells_apart = len({tuple(own[name] for name in others) for own in labels}) == len(labels)
+    return others if tells_apart and any(own.get("load") is None for own in labels) else varied
 
 
 def warmup_caveat(bounded: Iterable[Mapping[str, Any]]) -> list[str]:

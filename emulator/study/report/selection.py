@@ -162,7 +162,7 @@ def _bounds(layout: FigureLayout, lines: list[SeriesPoints]) -> list[Bound]:
 
 
 def _bound_curve(layout: FigureLayout, samples: list[Sample]) -> list[tuple[float, float]]:
-    if layout.x == "load" and (limits := samples[0].limits):
+    if layout.x == "load" and not layout.categories and (limits := samples[0].limits):
         loads = np.linspace(min(layout.places), max(layout.places), _SMOOTH).tolist()
         return [(load, least_blocking(limits, load)) for load in loads]
     return sorted((layout.place(s), s.bound) for s in samples if s.bound is not None)
