@@ -199,8 +199,10 @@ def _starts(table: Table) -> Iterator[int]:
 
 
 def _without_totals(rows: list[Row]) -> list[Row]:
-    """Spreadsheets often add up a labelled matrix along its bottom and its side."""
+    """Spreadsheets often add up a labelled matrix along its bottom and its side, or give units."""
     header = filled(rows[0].cells)
+    if rows[2:] and rows[2].cells[0] and set(rows[1].cells) in ({"", "km"}, {"", "-"}):
+        rows = rows[:1] + rows[2:] if rows[2].cells[0] in header[1:] else rows
     last = fold(rows[-1].cells[0])
     if last in TOTALS and len(rows) > 2 and last not in map(fold, header[:-1]):
         rows = rows[:-1]

@@ -17,7 +17,7 @@ from emulator.formats.tables.table import (
 )
 from emulator.formats.tables.titles import count_in, title_kind
 from emulator.formats.tables.vocabulary import LINK, REQUEST, TOTALS, UNITS, Vocabulary
-from emulator.formats.text.names import fold, is_numbering
+from emulator.formats.text.names import fold, in_words, is_numbering, node_in
 from emulator.formats.text.numbers import looks_numeric, parse_number, shown
 
 
@@ -86,14 +86,16 @@ def find_body(
     if table.header_rows is None and (header is None or header.comment):
         is_stray = nodes is not None and body.rows[0].cells[0] not in nodes
         _take_counts(body, (vocabulary is LINK or is_stray) and not literal, notices)
-    if len(body.rows) > 1 and is_footer(last := body.rows[-1]):
+    if len(body.rows) > 1 and is_footer(last := body.rows[-1], body.rows[-2]):
         notices.append(f"skipped {table.span([last])}, {shown(last.cells[0])}")
         body.rows = body.rows[:-1]
     return body
 
 
-def is_footer(row: Row) -> bool:
-    return fold(row.cells[0]) in (*TOTALS, "end", "eof") and not any(row.cells[1:2])
+def is_footer(row: Row, above: Row) -> bool:
+    """A node may be called Total, but not on its own, nor under a column of numbers."""
+    is_apart = not any(row.cells[1:2]) or above.cells[0][:1].isdigit()
+    return is_apart and fold(row.cells[0]) in (*TOTALS, "end", "eof")
 
 
 def note_skipped(table: Table, rows: list[Row], notices: list[str]) -> None:
@@ -151,16 +153,17 @@ def _take_units(body: Body) -> None:
         if len(columns) != len(units):
             return
     below = body.rows[1].cells
-    known = {n: unit for n, unit in zip(columns, units, strict=False) if fold(unit) in UNITS}
-    if any(looks_numeric("".join(below[index : index + 1])) for index in known):
-        for index, unit in known.items():
-            if fold(unit) not in (fold(body.header[index]), fold(body.header[index].split()[-1])):
+    given = {n: unit for n, unit in zip(columns, units, strict=False) if fold(unit) in UNITS}
+    is_blank = not any(map(fold, units))  # dashes, for numbers that have no unit
+    if is_blank or any(looks_numeric("".join(below[index : index + 1])) for index in given):
+        for index, unit in given.items():
+            if fold(unit) not in in_words(body.header[index]).split()[-1:]:
                 body.header[index] += f" ({unit.strip('()[]')})"
         body.rows = body.rows[1:]
 
 
 def _is_numbered(row: Row) -> bool:
-    cells = filled(row.cells)
+    cells = list(map(node_in, filled(row.cells)))
     cells = cells[fold(cells[0]) in ("", "unnamed0") :] if cells else cells
     return len(cells) > 1 and is_numbering(cells)
 
@@ -172,14 +175,15 @@ def _take_numbering(
     first, rest = body.rows[0], body.rows[1:]
     if not (rest and _is_numbered(first)):
         return
-    cells = filled(first.cells)
+    cells = list(map(node_in, filled(first.cells)))
     has_index = not cells[0].isdigit() and bool(rest[0].cells[0])
     cells = [cell for cell in cells if cell.isdigit()]
     columns = list(zip(*(_trimmed(row) for row in rest), strict=False))
-    is_unlike = any(not any(map(str.isdigit, column)) for column in columns[: len(cells)])
+    is_plain = filled(first.cells)[-1].isdigit()
+    is_unlike = is_plain and any(not any(map(str.isdigit, each)) for each in columns[: len(cells)])
     if vocabulary is not REQUEST:
         values = [parse_number(cell) or 0 for column in columns[2:3] for cell in column]
-        is_repeated = len(cells) > 2 and any(_trimmed(row)[:2] == cells[:2] for row in rest)
+        is_repeated = len(cells) > 2 and any(row.cells[:2] == first.cells[:2] for row in rest)
         is_stray = len(cells) > 3 or (nodes is not None and cells[0] not in nodes)
         is_unlike |= is_stray or median(values or [0]) >= 20
         is_unlike = (is_repeated and vocabulary is LINK) or (is_unlike and cells[0] == "0")

@@ -9,6 +9,7 @@ from emulator.formats.tables.titles import Kind, sheet_kind
 from emulator.formats.text.names import fold
 from emulator.text import some
 
+_REMARKS = ("readme", "about", "notes", "info", "legend", "instructions")
 _FLAGS = {Kind.LINKS: "--sheet", Kind.DEMANDS: "--traffic-sheet", Kind.REQUESTS: "--trace-sheet"}
 
 
@@ -73,4 +74,4 @@ def _named(sections: list[Section], name: str, file: str) -> list[Section]:
 def _is_tabular(table: Table) -> bool:
     """False for a sheet of remarks, a single number or a vector."""
     wide = [row for row in table.rows[:100] if sum(map(bool, row.cells)) > 1]
-    return len(wide) > 1
+    return len(wide) > 1 and fold(table.sheet) not in _REMARKS

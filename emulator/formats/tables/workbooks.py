@@ -4,8 +4,10 @@ import contextlib
 import io
 import math
 import re
+import struct
 import warnings
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,8 @@ from emulator.formats.text.files import opened
 from emulator.limits import MAX_FILE_BYTES
 from emulator.text import counted, some
 
+_TOO_LARGE = f"unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MB"
+_MAT_COMPRESSED = 15
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})([0-9]{1,9})["'][^>]*(?<!/)>""")
 _NO_VALUE = re.compile(
     rb"""<c r="(\w+)"[^>]*?(?:t="e"[^>]*>|><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)"""
@@ -63,7 +67,7 @@ def _zip(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
         if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
-            raise InputError(file, f"unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MB")
+            raise InputError(file, _TOO_LARGE)
         parts = {name: archive.read(name) for name in names}
     if all(name.endswith(".npy") for name in names):
         arrays = {name.removesuffix(".npy"): _array(part, file) for name, part in parts.items()}
@@ -164,6 +168,7 @@ def _mat(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError(file, "this MATLAB file is in HDF5; save it again with the option -v7")
+    _check_mat(data, file)
     stream: Any = io.BytesIO(data)
     listed = whosmat(stream)
     shapes = {
@@ -175,6 +180,18 @@ def _mat(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
     arrays = loadmat(stream, variable_names=list(shapes)) if shapes else {}
     others = [name for name, _, _ in listed if name not in shapes]
     yield from _variables({name: arrays[name] for name in shapes}, others, file, notices)
+
+
+def _check_mat(data: bytes, file: str) -> None:
+    """Each variable may be compressed, and nothing says how large it will be."""
+    start, room = 128, MAX_FILE_BYTES
+    while start + 8 <= len(data):
+        kind, size = struct.unpack_from("<II" if data[126:128] == b"IM" else ">II", data, start)
+        start += 8 + size
+        if kind == _MAT_COMPRESSED:
+            room -= len(zlib.decompressobj().decompress(data[start - size : start], room + 1))
+        if room < 0:
+            raise InputError(file, _TOO_LARGE)
 
 
 def _variables(

@@ -11,7 +11,7 @@ from emulator.formats.text.numbers import shown
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d):([0-5]\d(?:[.,]\d{1,9})?)")
 _STAMP = re.compile(
-    r"(\d{1,4})([-/.])(\d\d?|[a-z]{3})\2(\d{1,4})"
+    r"(\d{1,4})([-/.]| (?=[a-z]))(\d\d?|[a-z]{3})\2(\d{1,4})"
     r"(?:,?[T ]\s*(\d\d?)(:\S{2,30}?) ?([AP]M)? ?(?:UTC|GMT)?)?",
     re.IGNORECASE,
 )

@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 import unicodedata
 
 from emulator.errors import InputError
@@ -13,6 +14,8 @@ from emulator.formats.topologies import attributes
 from emulator.formats.topologies.draft import Draft
 from emulator.formats.topologies.nodelist import NodeList
 from emulator.text import counted, some
+
+_LOST = re.compile(r"#N/A|#NAME\?|#[A-Z/0]{3,7}!|NaN|nan|n/a|null")
 
 
 def read_edge_list(records: Records, nodes: NodeList | None, draft: Draft, mark: str) -> None:
@@ -59,6 +62,8 @@ def _note_likely_slips(names: list[str], draft: Draft) -> None:
         spellings.setdefault(plain.lstrip("0"), []).append(shown(name))
     if alike := [" and ".join(group[:2]) for group in spellings.values() if len(group) > 1]:
         draft.notices.append(f"nearly equal names stay different nodes: {some(alike)}")
+    if lost := [shown(name) for name in names if _LOST.fullmatch(name)]:
+        draft.notices.append(f"took {some(lost)} as the name of a node; is a value missing?")
     words = [shown(name) for name in names if not name.isdigit()]
     if 0 < 4 * len(words) <= len(names):
         draft.notices.append(f"the nodes are numbered, except {some(words)}")

@@ -16,7 +16,7 @@ from emulator.formats.tables.table import Table
 from emulator.formats.tables.titles import Kind
 from emulator.formats.tables.vocabulary import LINK, WEIGHT, traffic_column
 from emulator.formats.text.names import fold
-from emulator.formats.text.numbers import parse_number, shown
+from emulator.formats.text.numbers import looks_numeric, parse_number, shown
 from emulator.formats.text.options import ReadOptions
 from emulator.formats.topologies.adjacency import read_adjacency
 from emulator.formats.topologies.draft import Draft, TrafficOnlyError
@@ -97,7 +97,8 @@ def _read_list(
 
 def _known_columns(links: Section, draft: Draft) -> ColumnChoices:
     """What a user would say of the tables of three tools, which mislead."""
-    header, last = links.header or [], links.table.rows[-1].cells
+    header, rows = links.header or [], links.table.rows
+    last = rows[-1].cells
     names = list(map(fold, header))
     is_titled = links.title is Kind.LINKS and links.table.separator == ";"
     if is_titled and not header and len(last) == 6 and (parse_number(last[4]) or 0) >= 1e9:
@@ -107,5 +108,11 @@ def _known_columns(links: Section, draft: Draft) -> ColumnChoices:
         draft.notices.append("REPETITA's weight is a routing metric, and not a length")
         return parse_choices("length=", LINK)
     if is_gnpy_sheet(header):  # which has a distance for each direction
-        return parse_choices({"length": names.index("distancekm") + 1}, LINK)
+        both = [index for index, name in enumerate(names) if name == "distancekm"]
+        given = [
+            index
+            for index in both
+            if any(looks_numeric("".join(row.cells[index : index + 1])) for row in rows)
+        ] or both
+        return parse_choices({"length": given[0] + 1}, LINK)
     return ColumnChoices()

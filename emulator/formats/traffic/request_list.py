@@ -18,7 +18,7 @@ from emulator.formats.tables.preamble import find_body, is_footer
 from emulator.formats.tables.table import Row, Table, filled
 from emulator.formats.tables.vocabulary import REQUEST
 from emulator.formats.text.names import node_in
-from emulator.formats.text.numbers import amount, shown
+from emulator.formats.text.numbers import amount, parse_number, shown
 from emulator.formats.text.options import ReadOptions
 from emulator.formats.text.times import Calendar, clock_seconds, is_stamp
 from emulator.text import counted, some
@@ -28,6 +28,7 @@ SlotsFor = Callable[[float, str], int]
 """The slots that carry a rate in Gb/s, which was given at a place."""
 
 _SAMPLE_ROWS = 2000
+_SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050
 _FLAGS = dict.fromkeys(("", "0", "false", "no", "n", "f"), False) | dict.fromkeys(
     ("1", "true", "yes", "y", "t"), True
 )
@@ -72,6 +73,13 @@ class RequestList:
         notices += note_units_above(body, self._columns, REQUEST)
         if self._origin:
             notices.append(f"times are seconds after the first request's, {self._origin}")
+        elif found["time"].scale == 1 and found["time"].basis is not Basis.CHOICE:
+            first = parse_number(self._cell(body.rows[0].cells, "time"), self._mark) or 0
+            if _SERIAL_DATES[0] < first < _SERIAL_DATES[1]:
+                notices.append(
+                    f"took the times as seconds; if {first:.0f} is a spreadsheet's date, "
+                    f"name them time_days and end_days in {REQUEST.flag}"
+                )
 
     def checked(self, checker: RequestChecker) -> Iterator[Request]:
         is_assumed = any(c.basis in (Basis.POSITION, Basis.GUESS) for c in self._columns)
@@ -118,7 +126,7 @@ class RequestList:
             cells = row.cells
             if row.comment or not any(cells) or filled(cells) == again:
                 continue
-            if not cells[0][:1].isdigit() and is_footer(row):
+            if not cells[0][:1].isdigit() and is_footer(row, body.rows[0]):
                 self._notices.append(f"skipped {table.span([row])}, {shown(cells[0])}")
                 continue
             if len(cells) < needed or (len(cells) > width and len(filled(cells)) > width):

@@ -52,6 +52,8 @@ def test_a_list_of_nodes_is_never_links(load, lengths, first, second):
         *map(rows, ("{n} {} {} {}", "L{n} {} {} {}", "{0} {2} {1}", "{} {} SSMF {}")),
         rows("{} {} {} 40 0.2 1"),
         ",0,1,2\n" + rows("{n},{},{},{}"),
+        "0.0,1.0,2.0\n" + rows("{}.0,{}.0,{}.0"),
+        "nodes\n" + NODES + "Total 1470 4350\nlinks\n" + PLAIN,
         "1,2,3\n" + rows("{},{},{}"),
         "# length source target\n" + rows("{2} {0} {1}"),
         "% Format: <from> <to> <capacity> <length>\n" + rows("{} {} 40 {}"),
@@ -64,7 +66,8 @@ def test_a_list_of_nodes_is_never_links(load, lengths, first, second):
     ],
 )
 def test_ordinary_layouts_load(load, lengths, text):
-    assert lengths(load(text)) == EXPECTED
+    topology = load(text)
+    assert (len(topology.nodes), lengths(topology)) == (6, EXPECTED)
 
 
 @pytest.mark.parametrize(
@@ -106,6 +109,7 @@ def test_two_readings_are_refused_with_what_settles_them(
         ("# lengths in miles\n" + PLAIN, "set --columns length_miles=3"),
         (rows("{} {} {}000"), "longer than the equator"),
         (PLAIN + "\n1 3 9\n2 4 8\n", "lines 9–10 stand apart"),
+        ("a,b\nb,c\nc,#REF!\n", "is a value missing?"),
         ("0,1\n1,2\n2,3\n", "if it is the header that pandas writes"),
     ],
 )

@@ -140,6 +140,8 @@ def test_the_limits_hold_once_unpacked(refusal):
     vast = scipy.sparse.coo_array(([1.0], ([0], [1])), shape=(10**5, 10**5))
     assert "over the limit" in refusal(saved(scipy.io.savemat, {"A": vast.tocsc()}))
     assert "over the limit" in refusal(saved(scipy.sparse.save_npz, vast))
+    empty = {"A": numpy.zeros((2, MAX_FILE_BYTES // 16 + 1))}
+    assert "unpacked" in refusal(saved(scipy.io.savemat, empty, do_compression=True))
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/workbook.xml", bytes(MAX_FILE_BYTES + 1))

@@ -31,6 +31,7 @@ def times(write):
         ("29/02/2024 23:59:30", "01/03/2024 00:00:01.5"),
         ("2/29/2024 11:59:30 PM", "3/1/2024 12:00:01.5 AM"),
         ("29-Feb-2024 23:59:30", "01-Mar-2024 00:00:01.5"),
+        ("29 Feb 2024 23:59:30", "1 Mar 2024 00:00:01.5"),
         ("00:00:00", "00:00:31.5"),
     ],
 )
@@ -47,6 +48,13 @@ def test_the_date_may_have_its_own_column(times):
 def test_units(times):
     assert times("time_min,src,dst,slots,holding\n,,,,ms\n2,0,1,1,500\n") == [(120, 0.5)]
     assert times("0 1 2 1 4\n", trace_columns="from,to,time_h,slots,holding") == [(7200, 4)]
+
+
+def test_what_may_be_a_spreadsheet_s_dates_gets_a_note(write, times):
+    text, notices = "time,src,dst,slots,end\n-,-,-,-,-\n45365.5,0,1,1,45366\nTotal,0,1,1,9\n", []
+    list(read_trace(write(text), RequestChecker(load_topology("ring:3"), 4, 4), notices=notices))
+    assert "time_days and end_days" in notices[-1]
+    assert times(text, trace_columns="time_days,from,to,slots,end_days")[0][1] == 43200
 
 
 def test_a_call_is_over_when_it_ends(times):
