@@ -41,7 +41,11 @@ def stream_array(array: Any, place: str, sheet: str = "") -> tuple[Table, Iterat
             raise InputError(place, cause)
         if hasattr(array, "toarray"):  # sparse
             check_size(array.shape[0], array.shape[1], place)
-            array = array.tocoo().toarray()
+            if hasattr(array, "check_format"):  # a damaged file's indices could crash scipy
+                array.check_format()
+                if (array.indptr[1:] < array.indptr[:-1]).any():
+                    raise InputError(place, "the sparse matrix is damaged")
+            array = array.toarray()
         values = _blocks(array)
     rows = chain([header] if header else [], values)
     table = Table(place, sheet=sheet, header_rows=None if header is None else int(bool(header)))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from emulator.errors import InputError
 from emulator.formats.text.numbers import decimal_mark
-from emulator.limits import MAX_FILE_ITEMS, MAX_NODES
+from emulator.limits import MAX_FILE_BYTES, MAX_FILE_ITEMS, MAX_NODES
 
 SPACES = " "
 MOST_PREAMBLE_ROWS = 30  # titles, counts and the header
@@ -74,6 +74,16 @@ def check_size(rows: int, columns: int, place: str) -> None:
     """For a source that says how large it is before it is unpacked."""
     if rows > _MOST_ROWS or rows * columns > _MOST_CELLS_IN_ALL or columns > MOST_CELLS:
         raise _too_large(place)
+
+
+def check_cells(cells: int, place: str) -> None:
+    if cells > _MOST_CELLS_IN_ALL:
+        raise _too_large(place)
+
+
+def check_unpacked(size: int, place: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(place, f"unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MB")
 
 
 def usual_width(rows: list[Row]) -> int:

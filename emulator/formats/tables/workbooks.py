@@ -4,24 +4,20 @@ import contextlib
 import io
 import math
 import re
-import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from emulator.errors import InputError
 from emulator.formats.tables.arrays import array_table, cell_text
+from emulator.formats.tables.matlab import read_variables
 from emulator.formats.tables.splitting import comment_row, is_comment, read_table
-from emulator.formats.tables.table import Row, Table, check_size
+from emulator.formats.tables.table import Row, Table, check_cells, check_size, check_unpacked
 from emulator.formats.text.files import opened
-from emulator.limits import MAX_FILE_BYTES
 from emulator.text import counted, some
 
-_TOO_LARGE = f"unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MB"
-_MAT_COMPRESSED = 15
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})([0-9]{1,9})["'][^>]*(?<!/)>""")
 _NO_VALUE = re.compile(
     rb"""<c r="(\w+)"[^>]*?(?:t="e"[^>]*>|><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)"""
@@ -66,8 +62,7 @@ def _in_words(file: str, kind: str) -> Iterator[None]:
 def _zip(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
-            raise InputError(file, _TOO_LARGE)
+        check_unpacked(sum(entry.file_size for entry in archive.infolist()), file)
         parts = {name: archive.read(name) for name in names}
     if all(name.endswith(".npy") for name in names):
         arrays = {name.removesuffix(".npy"): _array(part, file) for name, part in parts.items()}
@@ -127,7 +122,7 @@ def _sheets(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
                 continue
             sheet = book.get_sheet_by_name(about.name)
             cells += sheet.height * sheet.width
-            check_size(math.ceil(cells / 1000), 1000, file)  # of all the sheets together
+            check_cells(cells, file)  # of all the sheets together
             if sheet.start is not None:
                 yield _sheet(sheet.to_python(), sheet.start, Table(file, sheet=about.name))
 
@@ -164,34 +159,7 @@ def _array(data: bytes, file: str) -> Any:
 
 
 def _mat(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
-    from scipy.io import loadmat, whosmat
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError(file, "this MATLAB file is in HDF5; save it again with the option -v7")
-    _check_mat(data, file)
-    stream: Any = io.BytesIO(data)
-    listed = whosmat(stream)
-    shapes = {
-        name: shape
-        for name, shape, kind in listed
-        if re.fullmatch(r"double|single|logical|sparse|u?int\d+", kind)
-    }
-    check_size(math.ceil(sum(map(math.prod, shapes.values())) / 1000), 1000, file)
-    arrays = loadmat(stream, variable_names=list(shapes)) if shapes else {}
-    others = [name for name, _, _ in listed if name not in shapes]
-    yield from _variables({name: arrays[name] for name in shapes}, others, file, notices)
-
-
-def _check_mat(data: bytes, file: str) -> None:
-    """Each variable may be compressed, and nothing says how large it will be."""
-    start, room = 128, MAX_FILE_BYTES
-    while start + 8 <= len(data):
-        kind, size = struct.unpack_from("<II" if data[126:128] == b"IM" else ">II", data, start)
-        start += 8 + size
-        if kind == _MAT_COMPRESSED:
-            room -= len(zlib.decompressobj().decompress(data[start - size : start], room + 1))
-        if room < 0:
-            raise InputError(file, _TOO_LARGE)
+    yield from _variables(*read_variables(data, file), file, notices)
 
 
 def _variables(

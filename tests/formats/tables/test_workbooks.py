@@ -1,6 +1,7 @@
 """Workbooks, MATLAB files and NumPy files."""
 
 import io
+import itertools
 import pickle
 import zipfile
 from datetime import datetime, timedelta
@@ -13,6 +14,7 @@ import scipy.io
 import scipy.sparse
 import xlwt
 
+from emulator.errors import InputError
 from emulator.formats.text.options import ReadOptions
 from emulator.formats.topologies.loading import load_topology
 from emulator.formats.traffic.trace import read_trace
@@ -146,6 +148,17 @@ def test_the_limits_hold_once_unpacked(refusal):
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/workbook.xml", bytes(MAX_FILE_BYTES + 1))
     assert "unpacked, it is over the limit" in refusal(data.getvalue())
+
+
+def test_no_damaged_byte_of_a_matlab_file_crashes_its_reader(load):
+    data = saved(scipy.io.savemat, {"A": MATRIX[:2, :2], "B": scipy.sparse.csc_array(MATRIX)})
+    refused = 0
+    for start, byte in itertools.product(range(128, len(data)), (b"\0", b"\x7f")):
+        try:
+            load(data[:start] + byte + data[start + 1 :], sheet="B")
+        except InputError:
+            refused += 1
+    assert refused > 100
 
 
 @every_kind
