@@ -5,7 +5,7 @@ import re
 
 from emulator.errors import InputError
 from emulator.formats.output.graph import as_graph
-from emulator.formats.tables.spreadsheet import csv_bytes
+from emulator.formats.tables.safe_csv import csv_bytes
 from emulator.formats.text.names import natural_key, node_in
 from emulator.formats.text.numbers import shown
 from emulator.network.topology import Topology

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from emulator.errors import InputError
-from emulator.formats.tables.spreadsheet import csv_bytes
+from emulator.formats.tables.safe_csv import csv_bytes
 from emulator.formats.text.files import write_atomically
 from emulator.metrics.details import COLUMNS
 from emulator.metrics.result import Result

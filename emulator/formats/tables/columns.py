@@ -173,7 +173,8 @@ def note_units_above(body: Body, columns: list[Column], vocabulary: Vocabulary) 
 
 def _could_be_a_length(column: Column) -> bool:
     name = column.name
-    return column.holds_numbers and not (is_bookkeeping(name) or is_another_quantity(name))
+    is_decided = is_bookkeeping(name) or is_another_quantity(name) or LENGTH.match(name)
+    return column.holds_numbers and not is_decided
 
 
 def _listed(columns: list[Column]) -> str:

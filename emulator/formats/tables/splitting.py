@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from emulator.errors import InputError
-from emulator.formats.tables.spreadsheet import unprotect
+from emulator.formats.tables.safe_csv import unprotect
 from emulator.formats.tables.table import MOST_CELLS, SPACES, Row, Table
 from emulator.formats.text.files import at
 from emulator.formats.text.numbers import looks_numeric

@@ -52,6 +52,8 @@ _COUNT = re.compile(
 
 def title_kind(row: Row) -> Kind | None:
     cells = filled(row.cells)
+    if len(cells) > 1 and cells[0].isdigit() and cells[1].isdigit():  # as most rows of a long list
+        return None
     has_gap = "" in cells[1:] and bool(cells[0])
     if len(cells) > 8 or has_gap or (cells[2:] and cells[-1][-1].isdigit() and cells[-2].isdigit()):
         return None

@@ -164,7 +164,8 @@ class Draft:
             where = some([names[key] for key in dict.fromkeys(self._loops)])
             self.notices.append(f"dropped {counted(len(self._loops), 'self-loop')}, at {where}")
         for owner, unread in self.unread.items():
-            self.notices.append(f"ignored the {owner}' {some(list(map(shown, unread)), 20)}")
+            names_unread = some(list(map(shown, unread)), 20)
+            self.notices.append(f"ignored these numbers of the {owner}: {names_unread}")
         links = self._with_lengths(sorted(links), keys, positions if geographic else {})
         tally = DemandTally(self.place)
         for source, target, weight in self._demands:

@@ -12,13 +12,13 @@ from emulator.formats.text.names import clean_name, node_in
 from emulator.formats.text.numbers import amount, shown
 from emulator.formats.topologies import attributes
 from emulator.formats.topologies.draft import Draft
-from emulator.formats.topologies.nodelist import NodeList
+from emulator.formats.topologies.node_section import NodeSection
 from emulator.text import counted, some
 
 _LOST = re.compile(r"#N/A|#NAME\?|#[A-Z/0]{3,7}!|NaN|nan|n/a|null")
 
 
-def read_edge_list(records: Records, nodes: NodeList | None, draft: Draft, mark: str) -> None:
+def read_edge_list(records: Records, nodes: NodeSection | None, draft: Draft, mark: str) -> None:
     named = node_in if _is_numbered(records) else clean_name
     scale = records.scale("length")
     order: dict[str, float] = {}

@@ -7,7 +7,7 @@ from emulator.formats.tables.records import Records
 from emulator.formats.text.names import clean_name, fold
 from emulator.formats.topologies.attributes import length_km
 from emulator.formats.topologies.draft import Draft
-from emulator.formats.topologies.nodelist import NodeList
+from emulator.formats.topologies.node_section import NodeSection
 from emulator.text import counted, some
 
 _USUAL_KM = 80.0  # what GNPy gives a span with no distance
@@ -23,7 +23,7 @@ def is_gnpy_sheet(header: list[str]) -> bool:
     return {"nodea", "nodez", "distancekm"} <= set(map(fold, header))
 
 
-def read_gnpy_workbook(links: Records, sites: NodeList, draft: Draft, mark: str) -> None:
+def read_gnpy_workbook(links: Records, sites: NodeSection, draft: Draft, mark: str) -> None:
     kinds = dict(zip(map(clean_name, sites.cells("city")), sites.cells("type"), strict=True))
     kinds.pop("", None)
     spans = _spans(links, kinds, draft, mark)

@@ -16,9 +16,9 @@ from emulator.formats.text.decoding import lines_of, read_text
 from emulator.formats.text.numbers import shown
 from emulator.formats.text.options import DETECT, ReadOptions
 from emulator.formats.topologies.draft import Draft
+from emulator.formats.topologies.from_tables import read_tables
 from emulator.formats.topologies.objects import read_graph, read_links
 from emulator.formats.topologies.recognise import recognise
-from emulator.formats.topologies.tabular import read_tables
 from emulator.network.generators import GENERATORS, generate, is_generator
 from emulator.network.topology import Topology
 

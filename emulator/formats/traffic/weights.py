@@ -21,7 +21,7 @@ from emulator.formats.text.numbers import amount, parse_number, shown
 from emulator.formats.text.options import DETECT, ReadOptions
 from emulator.formats.topologies.demands import DemandTally
 from emulator.formats.topologies.draft import Draft
-from emulator.formats.topologies.nodelist import NodeList
+from emulator.formats.topologies.node_section import NodeSection
 from emulator.formats.topologies.recognise import recognise
 from emulator.network.topology import Demands, Topology
 from emulator.text import counted, some
@@ -85,7 +85,7 @@ class _Reader:
         if matrix is None:
             self._read_list(demands.table)
             return
-        if beside and (names := NodeList(beside.table, self.notices).in_order(len(matrix.rows))):
+        if beside and (names := NodeSection(beside.table, self.notices).in_order(len(matrix.rows))):
             self.notices.append(f"the matrix names no nodes, so its rows stand for {some(names)}")
             matrix = replace(matrix, row_names=names)
         self._read_matrix(matrix)

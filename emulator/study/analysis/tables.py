@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from emulator.formats.tables.spreadsheet import csv_bytes
+from emulator.formats.tables.safe_csv import csv_bytes
 from emulator.metrics.catalogue import Kind, Metric
 from emulator.metrics.intervals import mean_interval
 from emulator.study.analysis.findings import Findings, Sample

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.formats.tables.spreadsheet import unprotect
+from emulator.formats.tables.safe_csv import unprotect
 from emulator.study.analysis.findings import Findings, Outline, Sample, warmup_caveat
 from emulator.study.folder.outputs import REPORT, RESULTS
 from emulator.study.folder.records import JsonObject, read_run

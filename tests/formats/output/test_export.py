@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from emulator.errors import InputError
 from emulator.formats.output.export import topology_csv, topology_graphml
-from emulator.formats.tables.spreadsheet import csv_bytes, protect, unprotect
+from emulator.formats.tables.safe_csv import csv_bytes, protect, unprotect
 from emulator.formats.text.files import write_atomically
 from emulator.formats.topologies.loading import load_topology
 

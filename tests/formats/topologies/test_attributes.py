@@ -51,7 +51,7 @@ def test_nan_is_a_missing_length_and_other_numbers_are_named(load, lengths, writ
     graph.add_edge(0, 1, km=math.nan, delay=7)
     topology = load("\n".join(write_lines(graph)))
     assert lengths(topology) == KITE | {"0-1": None}
-    assert "ignored the links' 'delay'" in topology.notices
+    assert "ignored these numbers of the links: 'delay'" in topology.notices
     assert lengths(load("\n".join(write_lines(graph)), columns="length=delay"))["0-1"] == 7
 
 

@@ -22,7 +22,7 @@ from emulator.formats.topologies.adjacency import read_adjacency
 from emulator.formats.topologies.draft import Draft, TrafficOnlyError
 from emulator.formats.topologies.edgelist import read_edge_list
 from emulator.formats.topologies.gnpy_workbook import is_gnpy_sheet, read_gnpy_workbook
-from emulator.formats.topologies.nodelist import NodeList
+from emulator.formats.topologies.node_section import NodeSection
 
 _REPETITA = ["label", "src", "dest", "weight", "bw", "delay"]
 
@@ -35,7 +35,7 @@ def read_tables(tables: list[Table], draft: Draft, options: ReadOptions) -> None
         _refuse_traffic(links, draft)
     beside = nodes_beside(links, sections)
     note_left_out(sections, [links, beside], draft.notices)
-    nodes = NodeList(beside.table, draft.notices) if beside else None
+    nodes = NodeSection(beside.table, draft.notices) if beside else None
     choices = draft.choices if draft.choices.chosen else _known_columns(links, draft)
     matrix = None if choices.chosen else _matrix_in(links.table, options.topology_format)
     if matrix is None:
@@ -71,7 +71,7 @@ def _matrix_in(table: Table, chosen: str | None) -> Matrix | None:
 
 def _read_list(
     links: Section,
-    nodes: NodeList | None,
+    nodes: NodeSection | None,
     choices: ColumnChoices,
     draft: Draft,
     options: ReadOptions,

@@ -15,7 +15,7 @@ from emulator.formats.topologies.draft import Draft
 from emulator.text import counted, some
 
 
-class NodeList:
+class NodeSection:
     def __init__(self, table: Table, notices: list[str]) -> None:
         if usual_width(table.rows) > 1:
             self.body = find_body(table, NODE, notices, literal=True)
