@@ -3,7 +3,8 @@
 try:
     import gymnasium
 except ModuleNotFoundError as error:
-    raise ModuleNotFoundError("emulator.gym needs: pip install 'slotwave[learn]'") from error
+    _ADVICE = "emulator.gym needs Gymnasium: install Slotwave with its `learn` extra"
+    raise ModuleNotFoundError(_ADVICE, name=error.name) from error
 
 from emulator.gym.agent import as_algorithm
 from emulator.gym.single import RoutingEnv

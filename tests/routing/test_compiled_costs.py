@@ -189,7 +189,8 @@ def wavelength_chosen(algorithm):
     return Emulation(algorithm=algorithm, engine="fast").step().wavelength
 
 
-def test_an_edit_to_anything_that_it_uses_takes_effect_in_the_same_process(tmp_path):
+def test_an_edit_to_anything_that_it_uses_takes_effect_in_the_same_process(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.dont_write_bytecode", False)
     folder, other = write_project(tmp_path / "one"), write_project(tmp_path / "other")
     assert wavelength_chosen(f"{folder}/own.py:cost") == 0
     for edits, (name, text) in enumerate(EDITS, start=1):
