@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -41,9 +41,9 @@ _CAUSES = {
 }
 
 
-def frozen(function: FunctionType, params: Mapping[str, Any]) -> Function:
+def frozen(function: FunctionType, params: Mapping[str, Any]) -> FunctionType:
     """The function in plain Python, with the values that compiling it now would give it."""
-    return _Copier(lambda copy: copy).function(function, params)
+    return cast(FunctionType, _Copier(lambda copy: copy).function(function, params))
 
 
 def compile_into(
