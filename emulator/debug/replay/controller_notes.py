@@ -14,7 +14,7 @@ class ControllerNotes:
     def __init__(self, controller: Controller) -> None:
         self._controller = controller
         self._reason: int = Reason.CUT_OFF  # the controller is not asked about such a request
-        self._tracked: list[tuple[Any, ...]] = []
+        self.tracked: list[tuple[Any, ...]] = []
         self._plan, self._track = controller.plan, controller.router.track
         controller.plan = self._noted_plan  # type: ignore[method-assign]
         if controller.router.tracks_routes:
@@ -22,17 +22,18 @@ class ControllerNotes:
 
     def add_to(self, entry: Entry) -> None:
         """Give an event all that has been noted since the one before."""
-        if entry.kind == "route":
+        if entry.kind == "route" and entry.call:
+            entry.attempt = entry.call.attempt
             entry.reason, self._reason = self._reason, Reason.CUT_OFF
             entry.misfits = tuple(self._controller.misfits)
             entry.is_mixed = self._controller.is_mixed
-        if self._tracked:
-            entry.tracked, self._tracked = self._tracked, []
+        if self.tracked:
+            entry.tracked, self.tracked = self.tracked, []
 
     def _noted_plan(self, call: Call) -> int:
         self._reason = self._plan(call)
         return self._reason
 
     def _noted_track(self, *arguments: Any) -> None:
-        self._tracked.append(arguments)
+        self.tracked.append(arguments)
         self._track(*arguments)

@@ -70,9 +70,9 @@ class Standing:
     restoration: Plan | None = None  # while it is being set up
     grants: int = 0  # that nodes have made and not yet taken back
 
-    @property
-    def is_gone(self) -> bool:
-        return not self.grants and self.phase in ("ended", "dropped", "blocked")
+    def copy(self) -> "Standing":
+        routes = self.route, self.backup, self.restoration
+        return Standing(self.request, self.phase, *routes, self.grants)
 
     def add(self, entry: Entry) -> None:
         kind, call = entry.kind, entry.call
@@ -114,7 +114,7 @@ class Totals:
     present: dict[int, Standing] = field(default_factory=dict)  # the requests in the network
 
     def copy(self) -> "Totals":
-        return replace(self, present={n: replace(it) for n, it in self.present.items()})
+        return replace(self, present={n: it.copy() for n, it in self.present.items()})
 
     def add(self, entries: Sequence[Entry]) -> None:
         if entries:
@@ -137,7 +137,7 @@ class Totals:
             elif kind in ENDINGS:
                 self.ended += 1
                 self.dropped += standing.phase == "dropped"
-            if standing.is_gone:
+            if not standing.grants and standing.phase in ("ended", "dropped", "blocked"):
                 del present[call.number]
 
     @property

@@ -2,50 +2,71 @@
 
 import copy
 import zlib
+from collections.abc import Sequence
 
 from emulator.debug.replay.checkpoint import RandomState
 from emulator.debug.replay.entries import Entry
 from emulator.errors import InputError
 from emulator.scenario.setup import Setup
 
+_MARK_SPACING = 512  # events
+
 
 class Origin:
-    """A digest stands for all the events so far. The first pass to reach an event sets it."""
+    """A digest stands for all the events so far. The first pass to get so far sets it."""
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.random_state = RandomState()
-        self.furthest = 0  # the most events that any pass has had
-        self._digests = {0: 0}  # after so many events: at each checkpoint, and at the furthest
-        self._is_at_checkpoint = True
+        self.furthest = 0, 0  # the most events that any pass has had, and their digest
+        self.marks: dict[int, int] = {}  # the digests after some earlier numbers of events
 
     def copy(self) -> "Origin":
         twin = copy.copy(self)
-        twin._digests = dict(self._digests)
+        twin.marks = dict(self.marks)
         return twin
-
-    def agrees(self, events: int, digest: int, is_checkpoint: bool) -> bool | None:
-        """Whether a pass has so far gone as the others did. None if that cannot be told yet."""
-        if events > self.furthest:
-            if not self._is_at_checkpoint:
-                del self._digests[self.furthest]
-            self._digests[events] = digest
-            self.furthest, self._is_at_checkpoint = events, is_checkpoint
-        known = self._digests.get(events)
-        return None if known is None else known == digest
 
     def went_differently(self) -> InputError:
         cause = "the run went differently when it was replayed, so the debugger cannot show this; "
-        if not self.setup.processes:
+        if self.setup.processes:
+            advice = "draw random numbers from net.rng, and keep a process's state in its own file"
+            return InputError("processes", cause + advice)
+        if self.setup.routing.user_code:
             advice = "keep the algorithm's state and random generator in a class instance"
             return InputError("algorithm", cause + advice)
-        advice = "draw random numbers from net.rng, and keep a process's state in its own file"
-        return InputError("processes", cause + advice)
+        return InputError("debugger", cause + "has one of the run's files changed?")
 
 
-def digest_after(digest: int, entry: Entry) -> int:
-    facts: tuple[object, ...] = entry.kind, entry.time, entry.node, entry.number, entry.down
-    if entry.kind == "route" and (call := entry.call):
-        plan = 0 if entry.plan is None else zlib.crc32(entry.plan.data)
-        facts += call.source, call.target, call.slots, call.holding, plan
-    return hash((digest, facts))
+class PassCheck:
+    """Compares one pass with the others."""
+
+    def __init__(self, origin: Origin) -> None:
+        self.events = 0
+        self.agreed = 0  # the events that are known to be the same in every pass
+        self._origin, self._digest = origin, 0
+
+    def add(self, entries: Sequence[Entry]) -> None:
+        """Raises if they are not the events that an earlier pass had."""
+        origin, events, digest = self._origin, self.events, self._digest
+        furthest, last_digest = origin.furthest
+        for entry in entries:
+            events += 1
+            digest = hash((digest, entry.kind, entry.time, entry.node, entry.number, entry.down))
+            if entry.kind == "route" and (call := entry.call):
+                plan = 0 if entry.plan is None else zlib.crc32(entry.plan.data)
+                digest = hash((digest, call.source, call.target, call.slots, call.holding, plan))
+            if events == furthest or not events % _MARK_SPACING:
+                known = last_digest if events == furthest else origin.marks.get(events, digest)
+                if digest != known:
+                    raise origin.went_differently()
+                self.agreed = events
+                if not events % _MARK_SPACING:
+                    origin.marks[events] = digest
+        self.events, self._digest = events, digest
+        if events > furthest:
+            origin.furthest, self.agreed = (events, digest), events
+
+    def end(self) -> None:
+        """Raises if an earlier pass had more events."""
+        if self.events < self._origin.furthest[0]:
+            raise self._origin.went_differently()

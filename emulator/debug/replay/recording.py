@@ -8,10 +8,10 @@ from contextlib import AbstractContextManager, nullcontext
 from emulator.debug.replay.checkpoint import Checkpoint, take_checkpoint
 from emulator.debug.replay.controller_notes import ControllerNotes
 from emulator.debug.replay.entries import Entry, Totals
-from emulator.debug.replay.origin import Origin, digest_after
+from emulator.debug.replay.origin import Origin, PassCheck
 from emulator.engine.call import Call, EventKind
 from emulator.engine.emulator import Emulator
-from emulator.errors import SlotwaveError
+from emulator.errors import InputError, SlotwaveError
 
 SPACING = 2048  # events between checkpoints
 MOST_CHECKPOINTS = 64
@@ -33,10 +33,9 @@ class Recording:
 
     def __init__(self, origin: Origin) -> None:
         setup = origin.setup
-        self.start = self.stop = 0
-        self._origin = origin
+        self.start = 0
         self._entries: list[Entry] = []
-        self._digest = 0
+        self._check = PassCheck(origin)
         self._is_over = False
         self._failure: SlotwaveError | None = None
         self._own_random_state: Callable[[], AbstractContextManager[None]] = nullcontext
@@ -44,13 +43,18 @@ class Recording:
             self._own_random_state = copy.copy(origin.random_state).in_force
         with self._own_random_state():
             self.emulator = Emulator(setup, self._record)
-            self._down = frozenset(self.emulator.signalling.links.down)
+            self._links = self.emulator.signalling.links
+            self._down = frozenset(self._links.down)
             first = self._checkpoint(Totals(down=self._down))
         self._notes = ControllerNotes(self.emulator.controller)
         self.checkpoints = [first]
         # An algorithm in Python is slow to bring from a checkpoint up to a decision.
         spacing = SPACING // 4 if first.router else SPACING
         self.spacing = max(spacing, first.size // _BYTES_COPIED_PER_EVENT)
+
+    @property
+    def stop(self) -> int:
+        return self._check.agreed
 
     def __getitem__(self, index: int) -> Entry:
         assert self.start <= index < self.stop
@@ -100,51 +104,41 @@ class Recording:
 
     def _run_on(self, requests: int, deadline: float) -> None:
         """Record one more event at least, unless a script takes too long to cause any."""
-        emulator, stop = self.emulator, self.stop
+        emulator, had = self.emulator, len(self._entries)
         try:
             with self._own_random_state():
                 if requests > 0 and not emulator.finished:
                     emulator.advance_briefly(requests)
-                while self.stop == stop and not self._is_over and not self._failure:
+                while len(self._entries) == had and not self._is_over:
                     self._is_over = not emulator.step()
                     if time.perf_counter() > deadline:
                         break
         except SlotwaveError as failure:
             # The events that lead up to it are the ones that a user most wants to see.
-            self._failure = self._failure or failure
-        if (self._is_over or self._failure) and self.stop < self._origin.furthest:
-            self._failure = self._origin.went_differently()
+            self._failure = failure
+        try:
+            self._check.add(self._entries[had:])
+            if self._is_over or self._failure:
+                self._check.end()
+        except InputError as difference:
+            self._failure = difference
 
     def _record(self, kind: EventKind, call: Call | None, node: int | None) -> None:
         emulator, entries = self.emulator, self._entries
-        if self._down != emulator.signalling.links.down:
-            self._down = frozenset(emulator.signalling.links.down)
-        entry = Entry(kind, float(emulator.env.now), self._down, node)
+        if self._down != self._links.down:
+            self._down = frozenset(self._links.down)
+        now, down = float(emulator.env.now), self._down
         if call is None:
-            entry.links = emulator.outages.changed
+            entry = Entry(kind, now, down, links=emulator.outages.changed)
         else:
-            entry.call, entry.number = call, call.number
-            entry.plan, entry.refusal, entry.attempt = call.plan, call.refusal, call.attempt
-        self._notes.add_to(entry)
+            entry = Entry(kind, now, down, node, call, call.number, call.plan, call.refusal)
+        if kind == "route" or self._notes.tracked:
+            self._notes.add_to(entry)
         entries.append(entry)
-        if is_checkpoint := len(entries) % self.spacing == 0:
+        if len(entries) % self.spacing == 0:
             totals = self.checkpoints[-1].totals.copy()
             totals.add(entries[-self.spacing :])
             self.checkpoints.append(self._checkpoint(totals))
-        self._check(entry, is_checkpoint)
-
-    def _check(self, entry: Entry, is_checkpoint: bool) -> None:
-        # Raising here would throw the error into a user's process.
-        if not self._failure:
-            events, self._digest = (
-                self.start + len(self._entries),
-                digest_after(self._digest, entry),
-            )
-            agrees = self._origin.agrees(events, self._digest, is_checkpoint)
-            if agrees:
-                self.stop = events
-            elif agrees is not None:
-                self._failure = self._origin.went_differently()
 
     def _checkpoint(self, totals: Totals) -> Checkpoint:
         return take_checkpoint(totals, self.emulator.switches, self.emulator.controller.router)
