@@ -2,12 +2,12 @@
 
 import pytest
 
-from emulator import Debugger, Emulation, InputError, load_scenario
+from emulator import Debugger, Emulation, InputError, link_cost, load_scenario
 from emulator.debug.explain import explainer
 from emulator.debug.replay import life
 from emulator.debug.session import Session
 from emulator.scenario.opening import open_scenario
-from tests.support.debugging import everything, words
+from tests.support.debugging import BUSY, everything, words
 
 pytestmark = pytest.mark.usefixtures("short_recording")
 
@@ -150,3 +150,29 @@ def test_a_run_that_ends_during_a_set_up(slotwave):
     flags = ["race", "--duration", 0.004]
     assert "ends while request 0 is being set up" in slotwave("inspect", *flags, "--why", 0).err
     assert slotwave("inspect", *flags, "--node", "A", "--json").json["after"] == 0
+
+
+def test_an_algorithm_that_reads_what_a_process_writes():
+    state = {"toll": 0.0}
+
+    def monitor(net):
+        while True:
+            state["toll"] = net.env.now
+            yield net.env.timeout(1)
+
+    @link_cost
+    def cost(network, request):
+        return 1 + state["toll"] % 7 * network.load
+
+    scenario = BUSY.replace(algorithm=cost, processes=[monitor], requests=250)
+    debugger = Debugger(scenario)
+    for request in (260, 25, 130):
+        debugger.go_to(request - 1)
+        debugger.run_until(request=request)
+        loads = {frozenset(link): load for link, load in debugger.link_loads().items()}
+        why = debugger.why()
+        links = [link for option in why.attempts[0].options for link in option.links]
+        assert links
+        for link in links:
+            load = loads[frozenset((link.from_node, link.to_node))]
+            assert link.terms["cost"] == pytest.approx(1 + int(why.request.time) % 7 * load)

@@ -8,8 +8,9 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
-from emulator.debug.replay.checkpoint import RandomState, overwrite
+from emulator.debug.replay.checkpoint import overwrite
 from emulator.debug.replay.entries import Entry
+from emulator.debug.replay.random_state import RandomState
 from emulator.debug.replay.recording import Recording
 from emulator.debug.replay.replica import Replica
 from emulator.engine.call import Call
@@ -64,10 +65,12 @@ class PastRouter:
     def recall(self, recording: Recording, index: int) -> None:
         """Go to the moment at which the algorithm was asked for the route event at `index`."""
         checkpoint, replica = recording.checkpoint_before(index), self.replica
-        self._random_state = copy.copy(checkpoint.random_state)
+        asked = recording[index].asked
+        router, random_state = asked or (checkpoint.router, checkpoint.random_state)
+        self._random_state = copy.copy(random_state)
         if self._is_in_python:
-            self._control(checkpoint.router and checkpoint.router.snapshot())
-        if self._controller is None or not (self._is_in_python or checkpoint.learnt):
+            self._control(router and router.snapshot())
+        if asked or self._controller is None or not (self._is_in_python or checkpoint.learnt):
             replica.move_to(recording, index + 1)
             return
         router = self._controller.router

@@ -3,16 +3,20 @@
 from typing import Any
 
 from emulator.debug.replay.entries import Entry
+from emulator.debug.replay.random_state import RandomState
 from emulator.engine.call import Call
 from emulator.engine.controller import Controller
 from emulator.reasons import Reason
+from emulator.routing.router import Router
 
 
 class ControllerNotes:
     """It stands in for two of their methods, so that an ordinary run pays nothing for it."""
 
-    def __init__(self, controller: Controller) -> None:
-        self._controller = controller
+    def __init__(self, controller: Controller, takes_copies: bool) -> None:
+        """With `takes_copies`, it keeps the algorithm as it is at each decision."""
+        self._controller, self._takes_copies = controller, takes_copies
+        self._asked: tuple[Router | None, RandomState] | None = None
         self._reason: int = Reason.CUT_OFF  # the controller is not asked about such a request
         self.tracked: list[tuple[Any, ...]] = []
         self._plan, self._track = controller.plan, controller.router.track
@@ -25,12 +29,15 @@ class ControllerNotes:
         if entry.kind == "route" and entry.call:
             entry.attempt = entry.call.attempt
             entry.reason, self._reason = self._reason, Reason.CUT_OFF
+            entry.asked, self._asked = self._asked, None
             entry.misfits = tuple(self._controller.misfits)
             entry.is_mixed = self._controller.is_mixed
         if self.tracked:
             entry.tracked, self.tracked = self.tracked, []
 
     def _noted_plan(self, call: Call) -> int:
+        if self._takes_copies:
+            self._asked = self._controller.router.snapshot(), RandomState()
         self._reason = self._plan(call)
         return self._reason
 

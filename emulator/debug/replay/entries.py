@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from emulator.debug.replay.random_state import RandomState
 from emulator.engine.call import Call, EventKind, Purpose
 from emulator.engine.controller import Misfit
 from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH, Plan
+from emulator.routing.router import Router
 
 NODE_CHANGES = ("grant", "undo", "release")
 DECISIONS = ("accept", "block")
@@ -44,6 +46,7 @@ class Entry:
     reason: int = 0  # for which the controller gave no route
     misfits: Sequence[Misfit] = ()
     is_mixed: bool = False
+    asked: tuple[Router | None, RandomState] | None = None  # if a script may change the algorithm
     links: Sequence[int] = ()  # those that failed or were repaired
     tracked: Sequence[tuple[Any, ...]] = ()  # the calls of `Router.track` since the event before
 

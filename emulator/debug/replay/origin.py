@@ -3,10 +3,14 @@
 import copy
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 
-from emulator.debug.replay.checkpoint import RandomState
 from emulator.debug.replay.entries import Entry
+from emulator.debug.replay.random_state import RandomState
 from emulator.errors import InputError
+from emulator.routing.user.code import UserCode
+from emulator.routing.user.copying import pack
+from emulator.scenario.processes import Processes, listed_processes
 from emulator.scenario.setup import Setup
 
 _MARK_SPACING = 512  # events
@@ -20,6 +24,19 @@ class Origin:
         self.random_state = RandomState()
         self.furthest = 0, 0  # the most events that any pass has had, and their digest
         self.marks: dict[int, int] = {}  # the digests after some earlier numbers of events
+        self._has_started = False
+        code = [setup.scenario.algorithm, *listed_processes(setup.scenario)]
+        may_share = setup.routing.user_code and setup.processes and callable(code[0])
+        self._code = pack(code) if may_share else None
+
+    def setup_for_a_pass(self) -> Setup:
+        """A later pass gets copies of the algorithm and processes that share what they did."""
+        setup, has_started, self._has_started = self.setup, self._has_started, True
+        if not (has_started and self._code and (code := self._code.unpack())):
+            return setup
+        routing = setup.routing._replace(user_code=UserCode(code[0], setup.routing.name))
+        processes = Processes(setup.scenario.replace(processes=code[1:]))
+        return replace(setup, routing=routing, processes=processes)
 
     def copy(self) -> "Origin":
         twin = copy.copy(self)

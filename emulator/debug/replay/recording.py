@@ -20,6 +20,7 @@ _BYTES_COPIED_PER_EVENT = 4096
 _LONGEST_STRETCH = 64  # requests
 _STRETCH_SECONDS = 0.02  # so that a search can be dropped promptly, whatever a request costs
 _EVENTS_PER_REQUEST_AHEAD = 256
+_EVENTS_PER_DECISION = 8  # about
 
 Condition = Callable[[Entry], bool]
 
@@ -32,7 +33,7 @@ class Recording:
     """
 
     def __init__(self, origin: Origin) -> None:
-        setup = origin.setup
+        setup = origin.setup_for_a_pass()
         self.start = 0
         self._entries: list[Entry] = []
         self._check = PassCheck(origin)
@@ -46,7 +47,9 @@ class Recording:
             self._links = self.emulator.signalling.links
             self._down = frozenset(self._links.down)
             first = self._checkpoint(Totals(down=self._down))
-        self._notes = ControllerNotes(self.emulator.controller)
+        # A process can change what an algorithm in Python reads, and causes no event by that.
+        self._takes_copies = bool(setup.routing.user_code and setup.processes)
+        self._notes = ControllerNotes(self.emulator.controller, self._takes_copies)
         self.checkpoints = [first]
         # An algorithm in Python is slow to bring from a checkpoint up to a decision.
         spacing = SPACING // 4 if first.router else SPACING
@@ -144,7 +147,10 @@ class Recording:
         return take_checkpoint(totals, self.emulator.switches, self.emulator.controller.router)
 
     def _forget_before(self, index: int) -> None:
-        most = max(3, min(MOST_CHECKPOINTS, _CHECKPOINT_BUDGET // self.checkpoints[-1].size))
+        latest = self.checkpoints[-1]
+        copies = self.spacing // _EVENTS_PER_DECISION if self._takes_copies else 0
+        size = latest.size + copies * latest.algorithm_size
+        most = max(3, min(MOST_CHECKPOINTS, _CHECKPOINT_BUDGET // size))
         while len(self.checkpoints) > most and self.start + 2 * self.spacing <= index:
             del self.checkpoints[0], self._entries[: self.spacing]
             self.start += self.spacing
