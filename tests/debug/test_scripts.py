@@ -110,6 +110,8 @@ def test_the_events_before_a_script_s_error_can_still_be_seen(slotwave):
     done = slotwave("inspect", "mine.py", "--process", "mine.py:failing", "--node", "A")
     assert (done.status, done.out) == (2, "")
     assert "mine.py, line 30" in done.err
+    with pytest.raises(InputError, match=r"mine.py, line 30"):
+        debugger.why(5000)  # so far ahead that a second pass goes to look
 
 
 def test_a_script_that_lets_no_time_pass_can_be_stopped(monkeypatch):
@@ -164,7 +166,7 @@ def test_an_algorithm_that_reads_what_a_process_writes():
     def cost(network, request):
         return 1 + state["toll"] % 7 * network.load
 
-    scenario = BUSY.replace(algorithm=cost, processes=[monitor], requests=250)
+    scenario = BUSY.replace(algorithm=cost, processes=[monitor], requests=250, load=20)
     debugger = Debugger(scenario)
     for request in (260, 25, 130):
         debugger.go_to(request - 1)

@@ -99,9 +99,12 @@ class _Packer(CodePickler):
     shared: list[object]
 
     def persistent_id(self, thing: object) -> int | None:
-        """Caches and files being written have no say in a decision, so copies share them."""
+        """Caches and files being written have no say in a decision, so copies share them.
+
+        They share code objects too, which never change, and would lose their file's name.
+        """
         is_output = isinstance(thing, io.TextIOWrapper | io.BufferedWriter) and thing.writable()
-        if is_output or isinstance(thing, _CACHED_FUNCTION):
+        if is_output or isinstance(thing, _CACHED_FUNCTION | types.CodeType):
             self.shared.append(thing)
             return len(self.shared) - 1
         return 0 if thing is not None and thing is self.shared[0] else None
