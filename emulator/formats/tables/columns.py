@@ -10,10 +10,11 @@ from emulator.errors import InputError, unknown
 from emulator.formats.tables.choice import Chosen, ColumnChoices
 from emulator.formats.tables.positions import find_ends
 from emulator.formats.tables.preamble import Body
-from emulator.formats.tables.table import filled
+from emulator.formats.tables.table import Row, filled
 from emulator.formats.tables.vocabulary import (
     LENGTH,
     LINK,
+    UNIT_NAMES,
     Field,
     Trust,
     Vocabulary,
@@ -154,11 +155,14 @@ def column_notices(columns: list[Column], vocabulary: Vocabulary) -> list[str]:
 
 
 def note_units_above(body: Body, columns: list[Column], vocabulary: Vocabulary) -> list[str]:
-    """A title or a comment may give a unit, but it does not say for certain of what."""
+    """A title, a comment or another column may give a unit, but not say for certain of what."""
     table, first = body.table, body.rows[0].line
     header = body.header_row.line if body.header_row else first
     remarks = [row for row in table.comments if header != row.line < first][-30:]
     remarks += [row for row in table.rows[:30] if row.line < header]
+    for column in columns:
+        if fold(column.name) in UNIT_NAMES:
+            remarks.append(Row(first, body.column(column.index)[:1]))
     for row, column in product(remarks, columns):
         if column.field and column.scale == 1 and column.basis is not Basis.CHOICE:
             words = in_words(" ".join(row.cells).replace(",", " ")).split()

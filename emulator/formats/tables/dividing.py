@@ -172,7 +172,7 @@ def _column_names(row: Row, below: Row, table: Table) -> list[str]:
         names = header.cells if header and header.comment else []
     is_header = {"source", "target"} <= LINK.named_in(names) or header_kind(names)
     is_plain = "source" in map(fold, names) or any(map(looks_numeric, below.cells))
-    return names if is_header and is_plain else []
+    return names if is_header and (is_plain or is_header is Kind.NODES) else []
 
 
 def _without_nodes(section: Section) -> Iterator[Section]:

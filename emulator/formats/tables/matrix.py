@@ -126,7 +126,7 @@ def _are_labels(header: list[str], table: Table) -> bool:
     is_serial = all(name.isupper() or name[-1:].isdigit() for name in header[1:]) and all(
         len(name.rstrip("0123456789")) <= 2 or name[-1].isdigit() for name in header[1:]
     )
-    down = {row.cells[0] for row in table.rows}
+    down = {"", *(next(filter(None, row.cells), "") for row in table.rows)}
     return (is_serial and len(header) > 2 and header[2] != "KM") or down.issuperset(header[1:])
 
 
@@ -134,12 +134,26 @@ def find_matrix(table: Table) -> Matrix | None:
     if table.header_rows == 0:
         return _bare(table, table.rows)
     for start in _starts(table):
-        rows = _without_totals(table.rows[start:])
-        rows = _without_stairs(rows, table)
-        matrix = _labelled(table, rows) or _bare(table, rows) or _half_labelled(table, rows)
-        if matrix is not None:
-            return matrix
+        for margin in _margins(table.rows[start:]):
+            rows = [
+                Row(row.line, row.cells[margin:]) if margin else row for row in table.rows[start:]
+            ]
+            rows = _without_stairs(_without_totals(rows), table)
+            if (
+                matrix := _labelled(table, rows)
+                or _bare(table, rows)
+                or _half_labelled(table, rows)
+            ):
+                return matrix
     return None
+
+
+def _margins(rows: list[Row]) -> range:
+    """How many columns may be a margin. A triangle's first column is empty too."""
+    empty = 0
+    while empty < _WIDEST_LIST and all(r.cells[empty + 1 :] and not r.cells[empty] for r in rows):
+        empty += 1
+    return range(empty + 1)
 
 
 def _resembles_a_matrix(table: Table, has_header: bool) -> bool:
@@ -250,7 +264,7 @@ def _cut(rows: list[Row], first: int) -> list[Row] | None:
 
 def _labelled(table: Table, rows: list[Row]) -> Matrix | None:
     header, body = filled(rows[0].cells), _cut(rows[1:], 1)
-    if body is None or len(header) - len(body) not in (0, 1):
+    if body is None or len(header) - len(body) not in (0, 1) or not rows[-1].cells[0]:
         return None
     across, down = header[-len(body) :], [row.cells[0] for row in rows[1:]]
     corner = header[0] if len(header) > len(body) else None
@@ -281,7 +295,8 @@ def _bare(table: Table, rows: list[Row]) -> Matrix | None:
     body = _cut(rows, 0)
     if body is None or 2 * sum(map(_is_value, body[0].cells)) <= len(body):
         return None
-    return Matrix(table, body)
+    is_title = not (_is_value(body[0].cells[0]) or any(body[0].cells[1:]))
+    return None if is_title else Matrix(table, body)
 
 
 def _half_labelled(table: Table, rows: list[Row]) -> Matrix | None:
@@ -293,7 +308,8 @@ def _half_labelled(table: Table, rows: list[Row]) -> Matrix | None:
             matrix = Matrix(table, body, None, names, rows[0])
     elif (body := _cut(rows, 1)) and all(map(_is_value, body[0].cells)):
         down = [clean_name(row.cells[0]) for row in rows]
-        if not all(map(_is_value, down)) or (is_numbering(down) and len(down) > _WIDEST_LIST):
+        is_named = all(down) and not all(map(_is_value, down))
+        if is_named or (is_numbering(down) and len(down) > _WIDEST_LIST):
             matrix = Matrix(table, body, down)
             _check_distinct(matrix)
     return matrix

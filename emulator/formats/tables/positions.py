@@ -9,7 +9,7 @@ from emulator.formats.tables.preamble import Body
 from emulator.formats.tables.table import filled
 from emulator.formats.tables.vocabulary import LINK, Vocabulary
 from emulator.formats.text.names import is_numbering, node_in
-from emulator.formats.text.numbers import looks_numeric, shown
+from emulator.formats.text.numbers import looks_numeric, parse_number, shown
 
 _HINT = "expected rows of source, target and an optional number, or a header that names them"
 _PUNCTUATION = re.compile(r"[-=<>&|:→↔]*|.*:")
@@ -40,6 +40,9 @@ def find_ends(
                 f"the nodes could be in columns {a + 1} and {b + 1}, or in {c + 1} and {d + 1}; "
                 f"set {_flag(vocabulary, ends, body)} or {_flag(vocabulary, rivals[0], body)}",
             )
+    if vocabulary is LINK and ends[0] > free[0] and _are_times(columns[free[0]]):
+        cause = "the first column looks like times, so this is a trace and not a topology"
+        raise InputError(body.place, f"{cause}; use --trace, or {_flag(vocabulary, ends, body)}")
     _check(body, columns[ends[0]], columns[ends[1]], vocabulary)
     return ends
 
@@ -53,6 +56,11 @@ def _is_odd(first: _Column, second: _Column, nodes: Container[str] | None) -> bo
         or not all(map(is_node, first + second))
         or 2 * strangers > len(first)
     )
+
+
+def _are_times(cells: _Column) -> bool:
+    numbers = [parse_number(cell) or 0.0 for cell in cells]
+    return numbers == sorted(numbers) and not all(number.is_integer() for number in numbers)
 
 
 def _readings(columns: dict[int, _Column], nodes: Container[str] | None) -> list[_Ends]:

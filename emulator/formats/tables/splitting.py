@@ -200,7 +200,7 @@ def _separates(separator: str, lines: list[str]) -> bool:
             len({line.count("\t") for line in lines}) > 1
             and len({len(line.split()) for line in lines}) == 1
         )
-        return not (mixed or aligned)
+        return not (mixed or aligned or _is_one_tab_short(lines))
     if separator == ",":
         return not (all(map(_has_only_decimal_commas, lines)) or _has_commas_in_names(lines))
     if separator == ":":  # which also appears in names, times and settings
@@ -208,6 +208,14 @@ def _separates(separator: str, lines: list[str]) -> bool:
             min(line.count(":") for line in lines) > 1 and not any(" " in line for line in lines)
         )
     return True
+
+
+def _is_one_tab_short(lines: list[str]) -> bool:
+    """As in `Lyon<tab>Bern 310`, where single words recur as both ends."""
+    rows = [line.split() for line in lines if line.strip().count("\t") == 1]
+    if len(rows) < len(lines) or not all(len(r) == 3 and looks_numeric(r[2]) for r in rows):
+        return False
+    return len({row[0] for row in rows} & {row[1] for row in rows}) > 1
 
 
 def _has_commas_in_names(lines: list[str]) -> bool:

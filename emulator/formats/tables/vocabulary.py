@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from emulator.formats.tables.titles import Kind
@@ -148,6 +149,7 @@ _LOADS = dict.fromkeys(("erlang", "erlangs", "erl", *_GBPS), 1.0)  # weights are
 _LENGTHS = _names("length distance dist len linklength fiberlength fibrelength", _KM)
 
 UNITS = frozenset((*_KM, *_SECONDS, *_LOADS, "slots", "db", "dbkm", "deg"))
+UNIT_NAMES = ("lengthunit", "lengthunits", "distanceunit", "timeunit", "unit", "units")
 TOTALS = ("total", "totals", "sum", "grandtotal")
 
 SOURCE = Field("source", _ends("source src from origin orig ingress start tail", "a1", "suio"))
@@ -247,6 +249,7 @@ NODE = Vocabulary(
 _TRAFFIC = re.compile(
     r"(?:offered)?(?:demand|traffic|erlang|volume|bitrate|load|probability|request|flow|amount)"
 )
+_NODE_HEADER = re.compile(r"node(?:id)?,(?:(?:node)?(?:name|type)|label|city|role|degree|ports)")
 
 
 def header_kind(names: list[str]) -> Kind | None:
@@ -259,7 +262,10 @@ def header_kind(names: list[str]) -> Kind | None:
             return Kind.DEMANDS
         return Kind.LINKS if any(map(_is_of_links, names)) else None
     fields = NODE.named_in(names)
-    return Kind.NODES if fields >= {"x", "y"} or fields >= {"longitude", "latitude"} else None
+    is_placed = fields >= {"x", "y"} or fields >= {"longitude", "latitude"}
+    return (
+        Kind.NODES if is_placed or _NODE_HEADER.fullmatch(",".join(map(fold, names[:2]))) else None
+    )
 
 
 def traffic_column(names: list[str]) -> str | None:
@@ -267,7 +273,8 @@ def traffic_column(names: list[str]) -> str | None:
     if any(map(_is_of_links, names)):
         return None
     dated = REQUEST["time"].known.keys() - {"start", "t"}  # which also name nodes
-    return next((n for n in names if _TRAFFIC.match(fold(n)) or fold(n) in dated), None)
+    timed = (name for name in names if fold(name) in dated or REQUEST["holding"].match(name))
+    return next(chain((name for name in names if _TRAFFIC.match(fold(name))), timed), None)
 
 
 def _is_of_links(name: str) -> bool:

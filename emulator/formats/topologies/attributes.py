@@ -10,6 +10,7 @@ from emulator.formats.tables.vocabulary import (
     LENGTH,
     SOURCE,
     TARGET,
+    UNIT_NAMES,
     WAVELENGTHS,
     Field,
     Trust,
@@ -60,6 +61,10 @@ def add_link(
             inner = given.pop(group).items()
             given = {str(key): value for key, value in inner if _has_value(value)} | given
     name, scale = _length_among(given, draft, place)
+    unit = fold(str(first(folded(given), UNIT_NAMES)))
+    if name and scale == 1 and "km" not in fold(name) and LENGTH.units.get(unit, 1) != 1:
+        scale = LENGTH.units[unit]
+        draft.note_once(f"converted each link's {shown(name)} from {unit} to km")
     km = None if name is None else length_km(given.pop(name), scale, place)
     draft.add_link(source, target, place, km, first(folded(given), names_of(WAVELENGTHS, draft)))
     for field in (SOURCE, TARGET, WAVELENGTHS):

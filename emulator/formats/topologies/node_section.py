@@ -6,9 +6,9 @@ from emulator.errors import InputError
 from emulator.formats.tables.choice import ColumnChoices
 from emulator.formats.tables.columns import Basis, by_field, column_notices, named_columns
 from emulator.formats.tables.preamble import Body, find_body
-from emulator.formats.tables.table import Table, usual_width
-from emulator.formats.tables.titles import title_kind
-from emulator.formats.tables.vocabulary import NODE
+from emulator.formats.tables.table import Row, Table, usual_width
+from emulator.formats.tables.titles import Kind, title_kind
+from emulator.formats.tables.vocabulary import NODE, header_kind
 from emulator.formats.text.names import clean_name, fold, is_numbering, node_in
 from emulator.formats.text.numbers import parse_number, shown
 from emulator.formats.topologies.draft import Draft
@@ -22,6 +22,8 @@ class NodeSection:
         else:
             rows = [r for r in table.rows if not (title_kind(r) or NODE.named_in(r.cells[:1]))]
             self.body = Body(table, rows or table.rows)
+        if not self.body.header and self.body.rows[1:] and _is_header(self.body.rows[0]):
+            self.body = Body(table, self.body.rows[1:], self.body.rows[0].cells, self.body.rows[0])
         self._columns = named_columns(self.body, NODE, ColumnChoices())
 
     def cells(self, name: str) -> list[str]:
@@ -89,6 +91,10 @@ class NodeSection:
                 for name, x, y in zip(names, across, up, strict=True):
                     if name in draft:
                         draft.locate(name, x, y, degrees=axes[0] == "longitude")
+
+
+def _is_header(row: Row) -> bool:
+    return header_kind(row.cells) is Kind.NODES
 
 
 def _coordinate(cell: str) -> float | None:

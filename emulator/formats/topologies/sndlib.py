@@ -9,7 +9,7 @@ from emulator.formats.text.numbers import as_float, shown
 from emulator.formats.text.xmltext import Element
 from emulator.formats.topologies.draft import Draft
 
-_OPENING = re.compile(r"(?:\s++|#.*+)*+(?:\?SNDlib|(?:META|NODES)\s*+\(\s*+(?:\)|$))", re.MULTILINE)
+_OPENING = re.compile(r"(?:\s++|#.*+)*+(?:\?SNDlib|(?:META|NODES)\s*+\([ \t]*+[)#\n])")
 _UNREAD = "ignored SNDlib's capacities, costs and admissible paths"
 _WORD = r"([^\s()]++)"
 _SECTION = re.compile(r"([A-Z_]++)\s*+\(\s*+(\))?")

@@ -15,7 +15,14 @@ from emulator.formats.tables.records import Records, read_records
 from emulator.formats.tables.sections import choose, find_sections, nodes_beside, note_left_out
 from emulator.formats.tables.table import Table
 from emulator.formats.tables.titles import Kind
-from emulator.formats.tables.vocabulary import DEMAND, LENGTH, WEIGHT, Trust, is_bookkeeping
+from emulator.formats.tables.vocabulary import (
+    DEMAND,
+    LENGTH,
+    REQUEST,
+    WEIGHT,
+    Trust,
+    is_bookkeeping,
+)
 from emulator.formats.text.names import is_numbering, node_in
 from emulator.formats.text.numbers import amount, parse_number, shown
 from emulator.formats.text.options import DETECT, ReadOptions
@@ -74,7 +81,11 @@ class _Reader:
     def _read_tables(self, tables: list[Table]) -> None:
         sections = find_sections(tables, literal=self._options.traffic_format is not None)
         demands = choose(sections, Kind.DEMANDS, self._options.traffic_sheet)
-        if demands.kind is Kind.REQUESTS and not self._choices.chosen:
+        header = demands.header or []
+        is_weighted = "weight" in DEMAND.named_in(header) and "holding" not in REQUEST.named_in(
+            header
+        )
+        if demands.kind is Kind.REQUESTS and not (self._choices.chosen or is_weighted):
             raise InputError(
                 self._draft.place, "this is a trace of requests; replay it with --trace"
             )
@@ -210,8 +221,13 @@ def _counts_up(column: Column, records: Records) -> bool:
 
 def _guess_weights(records: Records) -> None:
     """Where no name says which column has the weights, they are the only numbers that could be."""
-    if "weight" in by_field(records.columns):
-        return
+    found = by_field(records.columns)
+    if weight := found.get("weight"):
+        # `demand` may also head the demands' own numbers, and `load_time` is a time.
+        is_leading = weight.index < found["source"].index
+        if not ((is_leading or weight.basis is Basis.GUESS) and _counts_up(weight, records)):
+            return
+        weight.field = None
     others = [
         column
         for column in records.columns

@@ -54,6 +54,7 @@ def test_a_list_of_nodes_is_never_links(load, lengths, first, second):
         ",0,1,2\n" + rows("{n},{},{},{}"),
         "0.0,1.0,2.0\n" + rows("{}.0,{}.0,{}.0"),
         "nodes\n" + NODES + "Total 1470 4350\nlinks\n" + PLAIN,
+        "node,degree\n" + rows("{},2", PLACES) + "from,to,km\n" + rows("{},{},{}"),
         "1,2,3\n" + rows("{},{},{}"),
         "# length source target\n" + rows("{2} {0} {1}"),
         "% Format: <from> <to> <capacity> <length>\n" + rows("{} {} 40 {}"),
@@ -88,6 +89,7 @@ def test_ordinary_layouts_load(load, lengths, text):
             ["--columns length=3", "--columns length=4"],
             {"columns": {"length": "fiber_km"}},
         ),
+        (rows("{n}.5 {} {} 1 {}"), ["--trace", "--columns id,source,target,length"], None),
         ("1 2 6\n2 1 3 5\n3 2 4\n4 3 5\n5 4 6 2\n6 5 1\n", ["neighbours"], None),
         ("100\n0 250\n0 0 300\n0 640 0 120\n520 0 0 0 410\n", ["diagonal"], None),
     ],
@@ -110,6 +112,7 @@ def test_two_readings_are_refused_with_what_settles_them(
         (rows("{} {} {}000"), "longer than the equator"),
         (PLAIN + "\n1 3 9\n2 4 8\n", "lines 9–10 stand apart"),
         ("a,b\nb,c\nc,#REF!\n", "is a value missing?"),
+        ("u,v,length,unit\n" + rows("{},{},{},mi"), "set --columns length_mi=length"),
         ("0,1\n1,2\n2,3\n", "if it is the header that pandas writes"),
     ],
 )
@@ -120,6 +123,14 @@ def test_what_was_assumed_or_left_out_is_named(load, text, note):
 @pytest.mark.parametrize("counts", ["", "5\n8\n"])
 def test_the_spokes_of_a_wheel_are_not_a_list_of_nodes(load, counts):
     assert len(load(counts + "1 0\n2 0\n3 0\n4 0\n\n2 1\n3 2\n4 3\n4 1\n").links) == 8
+
+
+def test_names_between_tabs_and_spaces(load, lengths):
+    text = "a{0}b{1}1\nb{0}c{1}2\nc{0}d{1}3\nd{0}a{1}4\n"
+    expected = {"a-b": 1, "b-c": 2, "c-d": 3, "a-d": 4}
+    assert (
+        lengths(load(text.format(" ", "\t"))) == lengths(load(text.format("\t", " "))) == expected
+    )
 
 
 def test_a_triangle_may_be_ragged(load):

@@ -124,6 +124,7 @@ def test_matrix_layouts(load, lengths, text):
         "B,A,NA\n0,5,0\n5,0,7\n0,7,0\n",
         ",B,A,NA,Total\nB,0,5,0,5\nA,5,0,7,12\nNA,0,7,0,7\nTotal,5,12,7,24\n",
         ",B,A,NA\n,km,km,km\nB,0,5,0\nA,5,0,7\nNA,0,7,0\n",
+        "Distances,,,,\n,,B,A,NA\n,B,0,5,0\n,A,5,0,7\n,NA,0,7,0\n",
         "B,0,5,0\nA,5,0,7\nNA,0,7,0\n",
     ],
 )

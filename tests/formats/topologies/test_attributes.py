@@ -25,6 +25,7 @@ NODES = '<node id="a"/><node id="b"/><node id="c"/>'
         {node: list(map(list, others.items())) for node, others in KM.items()},
         [{"id": n, "neighbors": list(km), "distances": list(km.values())} for n, km in KM.items()],
         {"nodes": 4, "links": [{"u": a, "v": b, "params": GRAPH[a][b]} for a, b in GRAPH.edges]},
+        {"units": "m", "links": [[a, b, 1000 * KM[a][b]] for a, b in GRAPH.edges]},
         networkx.to_pandas_edgelist(GRAPH).to_dict("list"),
     ],
 )

@@ -70,6 +70,10 @@ def test_node_link_dialects(load, lengths, document):
     assert lengths(load(json.dumps(document))) == {"0-1": 5}
 
 
+def test_sndlib_without_its_first_line(load):
+    assert load("NODES (\na\nb\n)\nLINKS (\nL ( a b ) 0 0 0 0 ( )\n)\n").nodes == ("a", "b")
+
+
 def test_d3_links_point_into_the_node_list(load, lengths):
     document = {"nodes": [{"name": "x"}, {"name": "y"}], "links": [{"source": 0, "target": 1}]}
     assert lengths(load(json.dumps(document))) == {"x-y": None}

@@ -53,6 +53,12 @@ def test_demands(write, text):
     assert read_demands(write(text), LINE)[0] == DEMANDS
 
 
+@pytest.mark.parametrize("name", ["id", "time", "demand", "demand_no", "load_time", "hour"])
+def test_a_column_that_numbers_or_dates_its_rows_is_no_weight(write, name):
+    rows = "".join(f"{number},West,Away\n" for number in range(1, 5))
+    assert read_demands(write(f"{name},from,to\n{rows}"), LINE).weights == {("West", "Away"): 4}
+
+
 def test_an_unlabelled_matrix_follows_the_node_order_and_says_so(write):
     traffic = read_demands(write("0 5 0\n0 0 0\n0 0 0\n"), load_topology([(10, 9), (9, 1)]))
     assert traffic.weights == {("1", "9"): 5}
