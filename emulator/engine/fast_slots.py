@@ -1,7 +1,8 @@
 """The fast engine's slot tables, for hardware with which counting slots is not enough.
 
-They are assigned, granted and metered by the emulator's own kernels. With full OTSIs the loop has
-None in their place, and numba leaves all this out.
+Slots are assigned and metered by the emulator's own kernels. No set-up can race another, so no node
+need check a plan, and two tables are enough: who sends in each slot, and the meter's own of delays.
+By default the loop has None in their place, and numba leaves all this out.
 """
 
 import copy
@@ -14,8 +15,7 @@ from emulator.compiled.jit import inline, kernel, signed, unsigned
 from emulator.engine.connections import LISTED, Connections, sort_chain
 from emulator.metrics.usage import Usage, build_usage, count_streams, hold, restart
 from emulator.network.assignment import Workspace, assign, build_workspace
-from emulator.network.granting import free, take
-from emulator.network.plan import FIBRE, FIRST_STREAM, FORWARD, Plan, later, set_route
+from emulator.network.plan import FIBRE, FIRST_STREAM, Plan, later, set_route
 from emulator.network.switches import Switches, build_switches
 from emulator.routing.policy import Choice
 from emulator.scenario.setup import Setup
@@ -23,7 +23,7 @@ from emulator.traffic.block import Arrivals
 
 
 class SlotTables(NamedTuple):
-    switches: Switches  # with counts of their own, which routing never sees
+    switches: Switches  # only `sender` and `delay` are kept up
     work: Workspace
     usage: Usage
     room: NDArray[np.int32]  # for one plan
@@ -34,6 +34,7 @@ def build_slot_tables(setup: Setup) -> SlotTables:
     switches = build_switches(setup.empty_network(), setup.equipment)
     room = np.zeros(2 * len(switches.has_delay) * (FIRST_STREAM + switches.network.slots), np.int32)
     work, usage = build_workspace(switches), build_usage(switches)
+    switches = switches._replace(delay=usage.delay)
     return SlotTables(switches, work, usage, room, np.zeros(1, np.int64))
 
 
@@ -64,8 +65,7 @@ def grant(
         return False
     tables.last_tag[0] += 1
     tag = active.tag[active.totals[LISTED]] = tables.last_tag[0]
-    for position in range(choice.hops + 1):
-        take(tables.switches, _node_at(tables.switches, plan, position), tag, plan, position)
+    _set_sender(tables.switches, plan, choice.wavelength, tag)
     hold(tables.usage, plan, signed(0), choice.hops + 1, signed(1), arrivals.time[at])
     if not arrivals.warmup[at]:
         count_streams(tables.usage, plan)
@@ -88,8 +88,7 @@ def give_back(tables: SlotTables | None, active: Connections, first: int, until:
         set_route(plan, fibres, wavelength)
         _read_slots(switches, tag, wavelength, plan)
         hold(tables.usage, plan, signed(0), len(fibres) + 1, signed(-1), active.ends[connection])
-        for position in range(len(fibres) + 1):
-            free(switches, _node_at(switches, plan, position), tag, plan, position)
+        _set_sender(switches, plan, wavelength, signed(0))
 
 
 def usage_at(tables: SlotTables, active: Connections, first: int, now: float) -> Usage:
@@ -105,9 +104,13 @@ def _give_back(tables: SlotTables, active: Connections, first: int, until: float
 
 
 @inline
-def _node_at(switches: Switches, plan: Plan, position: int) -> int:
-    fibre = plan[FORWARD, max(position - 1, 0), FIBRE]
-    return signed(switches.network.head[fibre ^ (position == 0)])
+def _set_sender(switches: Switches, plan: Plan, wavelength: int, tag: int) -> None:
+    directions, hops, columns = plan.shape
+    for direction in range(directions):
+        for hop in range(hops):
+            senders = switches.sender[wavelength, plan[direction, hop, FIBRE]]
+            for column in range(FIRST_STREAM, columns):
+                senders[unsigned(plan[direction, hop, column])] = tag
 
 
 @inline
@@ -118,7 +121,7 @@ def _plan_size(switches: Switches, hops: int, slots: int) -> tuple[tuple[int, in
 
 @inline
 def _read_slots(switches: Switches, tag: int, wavelength: int, plan: Plan) -> None:
-    """The switch settings say where each stream goes, so no plan need be kept."""
+    """The delays say where each stream goes, so no plan need be kept."""
     directions, hops, columns = plan.shape
     frame = switches.network.slots
     for direction in range(directions):

@@ -30,7 +30,7 @@ class Workspace(NamedTuple):
     lengths: NDArray[np.int16]  # [node, n]: its delays, rising from 0
     length_count: NDArray[np.int16]  # by node
     column_in: NDArray[np.int32]  # by slot: the stream that is in it, or 0
-    is_open: NDArray[np.bool_]  # by slot: vacant, and given to no stream yet
+    is_open: NDArray[np.bool_]  # by slot: a stream can still take it
     vacant: NDArray[np.bool_]  # by cell
     before: NDArray[np.int32]  # by cell: its stream's slot on the previous hop
     parent: NDArray[np.int32]  # by cell: where the search came from
@@ -85,8 +85,11 @@ def assign(
         if given >> direction & 1:
             continue
         through = _assign_greedily(switches, work, plan, direction)
-        stranded = through < columns - FIRST_STREAM
-        if stranded and not _complete(switches, work, plan, direction, through):
+        if through == columns - FIRST_STREAM:
+            continue
+        if _narrows(switches, work, plan, direction):
+            return False
+        if not _complete(switches, work, plan, direction, through):
             return False
     return True
 
@@ -199,6 +202,29 @@ def _delay_the_rest(
 
 
 @inline
+def _narrows(switches: Switches, work: Workspace, plan: Plan, direction: int) -> bool:
+    """Whether light can reach too few slots of some hop: a cheap way to find most failures."""
+    _, hops, columns = plan.shape
+    frame, is_reached = switches.network.slots, work.is_open
+    for hop in range(1, hops):
+        fibre = plan[direction, hop - 1, FIBRE]
+        before, vacant = work.vacant[(hop - 1) * frame :], work.vacant[hop * frame :]
+        node, reached = switches.network.head[fibre], 0
+        for slot in range(frame):
+            is_reached[slot] = False
+        for choice in range(work.length_count[node]):
+            step = later(signed(work.lengths[node, choice]), signed(switches.shift[fibre]), frame)
+            for slot in range(frame):
+                is_reached[unsigned(later(slot, step, frame))] |= before[slot]
+        for slot in range(frame):
+            vacant[slot] &= is_reached[slot]
+            reached += vacant[slot]
+        if reached < columns - FIRST_STREAM:
+            return True
+    return False
+
+
+@inline
 def _complete(
     switches: Switches, work: Workspace, plan: Plan, direction: int, through: int
 ) -> bool:
@@ -260,20 +286,21 @@ def _add_stream(switches: Switches, work: Workspace, plan: Plan, direction: int)
         for choice in range(work.length_count[node] - 1, -1, -1):
             length = signed(work.lengths[node, choice])
             out = later(arrival, length, frame)
-            onward = (hop + 1) * frame + out
+            onward = unsigned((hop + 1) * frame + out)
             if work.vacant[onward] and _has_line(switches, plan, direction, hop, arrival, length):
                 # Taking a cell that is in use displaces the stream that entered it.
                 taken_from = work.before[onward]
-                needy = onward if taken_from == _NONE else hop * frame + taken_from
+                needy = signed(onward) if taken_from == _NONE else hop * frame + taken_from
                 depth = _visit(work, depth, needy, cell, out)
     return False
 
 
 @inline
 def _visit(work: Workspace, depth: int, cell: int, parent: int, through: int) -> int:
-    if work.parent[cell] != _NONE:
+    if work.parent[unsigned(cell)] != _NONE:
         return depth
-    work.parent[cell], work.through[cell], work.stack[depth] = parent, through, cell
+    work.parent[unsigned(cell)], work.through[unsigned(cell)] = parent, through
+    work.stack[unsigned(depth)] = cell
     return depth + 1
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from emulator.compiled.jit import inline, kernel, signed, specialise, unsigned
+from emulator.compiled.jit import inline, kernel, signed, specialise
 from emulator.network.plan import (
     FIBRE,
     FIRST_STREAM,
@@ -39,12 +39,22 @@ def connect(switches: Switches, node: int, tag: int, plan: Plan, position: int) 
 
     Returns the next node, ARRIVED if this is the last, or a Refusal.
     """
-    for direction in range(len(plan)):
+    directions, hops, _ = plan.shape
+    for direction in range(directions):
         hop = leaving_hop(plan, direction, position)
         refusal = _objection(switches, node, plan, direction, hop)
         if refusal:
             return refusal
-    refusal = take(switches, node, tag, plan, position)
+    has_lines = True
+    for direction in range(directions):
+        hop = leaving_hop(plan, direction, position)
+        if hop < hops:
+            _grant_slots(switches, tag, plan, direction, hop)
+        if hop > 0:
+            has_lines &= _set_switch(switches, node, tag, plan, direction, hop)
+    refusal = _use_units(switches.units, switches, node, tag, plan, position, signed(1))
+    if not has_lines:
+        refusal = Refusal.LINES_BUSY.value
     if refusal:
         disconnect(switches, node, tag, plan, position)
         return refusal
@@ -54,27 +64,6 @@ def connect(switches: Switches, node: int, tag: int, plan: Plan, position: int) 
 @kernel
 def disconnect(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> int:
     """Give back what the tag holds at this position. Returns the next node, or ARRIVED."""
-    free(switches, node, tag, plan, position)
-    return _next_node(switches, plan, position)
-
-
-@inline
-def take(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> int:
-    """Enter a plan whose slots are free. Returns a Refusal if that overdraws a pool, or else 0."""
-    directions, hops, _ = plan.shape
-    has_lines = True
-    for direction in range(directions):
-        hop = leaving_hop(plan, direction, position)
-        if hop < hops:
-            _grant_slots(switches, tag, plan, direction, hop)
-        if hop > 0:
-            has_lines &= _set_switch(switches, node, tag, plan, direction, hop)
-    refusal = _use_units(switches.units, switches, node, tag, plan, position, signed(1))
-    return refusal if has_lines else Refusal.LINES_BUSY.value
-
-
-@inline
-def free(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> None:
     _use_units(switches.units, switches, node, tag, plan, position, signed(-1))
     directions, hops, columns = plan.shape
     for direction in range(directions):
@@ -84,7 +73,7 @@ def free(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> 
             holders = (switches.sender if side == hop else switches.receiver)[wavelength, fibre]
             freed = signed(0)
             for column in range(FIRST_STREAM, columns):
-                slot = unsigned(plan[direction, side, column])
+                slot = plan[direction, side, column]
                 if holders[slot] != tag:
                     continue
                 holders[slot] = 0
@@ -96,6 +85,7 @@ def free(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> 
                     switches.line[wavelength, fibre, slot] = 0
                 freed += is_free(switches, wavelength, fibre, slot)
             _recount(switches, fibre, wavelength, -freed)
+    return _next_node(switches, plan, position)
 
 
 @inline
@@ -150,7 +140,7 @@ def _grant_slots(switches: Switches, tag: int, plan: Plan, direction: int, hop: 
     fibre, wavelength = plan[direction, hop, FIBRE], plan[direction, hop, WAVELENGTH]
     taken = signed(0)
     for column in range(FIRST_STREAM, plan.shape[2]):
-        slot = unsigned(plan[direction, hop, column])
+        slot = plan[direction, hop, column]
         taken += is_free(switches, wavelength, fibre, slot)
         switches.sender[wavelength, fibre, slot] = tag
         switches.added[wavelength, fibre, slot] = hop == 0
@@ -166,7 +156,7 @@ def _set_switch(
     frame, dropping = switches.network.slots, hop == plan.shape[1]
     taken, has_lines = signed(0), True
     for column in range(FIRST_STREAM, plan.shape[2]):
-        slot = unsigned(plan[direction, hop - 1, column])
+        slot = plan[direction, hop - 1, column]
         taken += is_free(switches, wavelength, fibre, slot)
         switches.receiver[wavelength, fibre, slot] = tag
         if dropping:
@@ -175,7 +165,7 @@ def _set_switch(
         switches.exit[wavelength, fibre, slot] = 1 + plan[direction, hop, FIBRE]
         length = delay_before(switches.shift, frame, plan, direction, hop, column)
         if switches.banks and length:
-            arrival = later(signed(slot), switches.shift[fibre], frame)
+            arrival = later(slot, switches.shift[fibre], frame)
             line = _lowest_free_line(switches, node, wavelength, arrival, length)
             switches.line[wavelength, fibre, slot] = line
             has_lines &= line < switches.banks
