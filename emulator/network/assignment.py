@@ -8,18 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed, specialise, unsigned
+from emulator.network.availability import has_line, has_units
 from emulator.network.plan import (
     FIBRE,
     FIRST_STREAM,
     WAVELENGTH,
     Plan,
     blank_plan,
-    delay_between,
     later,
     set_route,
 )
-from emulator.network.switches import Switches, delay_before, is_free, lines_in_use
-from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER, Units
+from emulator.network.switches import Switches, is_free
 
 _NONE = -1
 
@@ -95,55 +94,6 @@ def assign(
 
 
 @inline
-def _opposing(switches: Switches, plan: Plan, direction: int, hop: int, arrival: int) -> int:
-    """The other direction's stream that reaches this hop's head in a slot: its column, or 0."""
-    if len(plan) == 2:
-        entering = plan[1 - direction, plan.shape[1] - 2 - hop]
-        sent = delay_between(switches.shift[entering[FIBRE]], arrival, switches.network.slots)
-        for column in range(FIRST_STREAM, len(entering)):
-            if entering[column] == sent:
-                return column
-    return 0
-
-
-@inline
-def _has_line(
-    switches: Switches, plan: Plan, direction: int, hop: int, arrival: int, length: int
-) -> bool:
-    """Whether a line of a length that the hop's head has is free for a stream that arrives."""
-    if not switches.banks or not length:
-        return True
-    network, shift, wavelength = switches.network, switches.shift, plan[direction, hop, WAVELENGTH]
-    node = network.head[plan[direction, hop, FIBRE]]
-    busy = lines_in_use(network, shift, switches.delay, node, wavelength, arrival, length)
-    column = _opposing(switches, plan, direction, hop, arrival)
-    if column and wavelength == plan[direction, hop + 1, WAVELENGTH]:
-        leaving = plan.shape[1] - 1 - hop
-        busy += delay_before(shift, network.slots, plan, 1 - direction, leaving, column) == length
-    return busy < switches.banks
-
-
-@inline
-def _has_units(
-    units: Units | None, switches: Switches, plan: Plan, direction: int, hop: int, slot: int
-) -> bool:
-    """Whether a stream sent in this slot finds the transmitter, receiver or converter it needs."""
-    if units is None:
-        return True
-    network, fibre = switches.network, plan[direction, hop, FIBRE]
-    tail, head = network.head[fibre ^ 1], network.head[fibre]
-    if hop == 0 and units.in_use[TRANSMITTER, tail, slot] >= units.installed[TRANSMITTER, tail]:
-        return False
-    arrival = later(slot, switches.shift[fibre], network.slots)
-    if hop == plan.shape[1] - 1:
-        return bool(units.in_use[RECEIVER, head, arrival] < units.installed[RECEIVER, head])
-    if plan[direction, hop, WAVELENGTH] == plan[direction, hop + 1, WAVELENGTH]:
-        return True
-    spare = units.installed[CONVERTER, head] - units.in_use[CONVERTER, head, arrival]
-    return bool(spare > (_opposing(switches, plan, direction, hop, arrival) != 0))
-
-
-@inline
 def _assign_greedily(switches: Switches, work: Workspace, plan: Plan, direction: int) -> int:
     """Apply the first-fit rule, and return how many streams reach the last hop."""
     _, hops, columns = plan.shape
@@ -152,8 +102,8 @@ def _assign_greedily(switches: Switches, work: Workspace, plan: Plan, direction:
         fibre, wavelength = plan[direction, hop, FIBRE], plan[direction, hop, WAVELENGTH]
         vacant, sent = work.vacant[hop * frame :], plan[direction, hop]
         for slot in range(frame):
-            has_units = _has_units(switches.units, switches, plan, direction, hop, slot)
-            vacant[slot] = is_free(switches, wavelength, fibre, slot) & has_units
+            is_served = has_units(switches.units, switches, plan, direction, hop, slot)
+            vacant[slot] = is_free(switches, wavelength, fibre, slot) & is_served
         if hop == 0:
             for slot in range(frame):
                 work.stack[unsigned(through)] = slot
@@ -194,7 +144,7 @@ def _delay_the_rest(
         for choice in range(1, work.length_count[node] if waiting[slot] else 0):
             length = signed(work.lengths[node, choice])
             out = later(slot, length, frame)
-            if is_open[out] and _has_line(switches, plan, direction, hop - 1, slot, length):
+            if is_open[out] and has_line(switches, plan, direction, hop - 1, slot, length):
                 sent[waiting[slot]], is_open[out] = out, False
                 delayed += 1
                 break
@@ -287,7 +237,7 @@ def _add_stream(switches: Switches, work: Workspace, plan: Plan, direction: int)
             length = signed(work.lengths[node, choice])
             out = later(arrival, length, frame)
             onward = unsigned((hop + 1) * frame + out)
-            if work.vacant[onward] and _has_line(switches, plan, direction, hop, arrival, length):
+            if work.vacant[onward] and has_line(switches, plan, direction, hop, arrival, length):
                 # Taking a cell that is in use displaces the stream that entered it.
                 taken_from = work.before[onward]
                 needy = signed(onward) if taken_from == _NONE else hop * frame + taken_from

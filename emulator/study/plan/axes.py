@@ -11,7 +11,7 @@ from emulator.errors import InputError, unknown
 from emulator.routing.catalogue import ALGORITHMS
 from emulator.scenario.params import PARAMETER_ALIASES
 from emulator.scenario.processes import Processes
-from emulator.scenario.settings import SETTINGS, Scenario
+from emulator.scenario.settings import ALTERNATIVES, SETTINGS, Scenario
 
 MAX_POINTS = 10_000
 
@@ -66,7 +66,7 @@ def setting_key(name: str) -> str:
     """One name for the settings that replace each other."""
     if name.startswith("params."):
         return f"params.{_canonical(name.removeprefix('params.'))}"
-    return "otsi_range" if name == "delays" else name
+    return next((names[0] for names in ALTERNATIVES if name in names), name)
 
 
 def in_words(axis: str, label: Label) -> str:
