@@ -3,7 +3,7 @@
 1. `splitting`, `workbooks`, `arrays` and `json_rows` each make a `Table`: rows of cells, all text.
 2. `dividing` cuts a table into nodes, links and demands, by its `titles` and headers, and
    `sections` picks the part that is wanted.
-3. `matrix` reads that part if it is square. Otherwise it is a list, which `records` reads:
+3. By its `shape`, that part is a `matrix` or else a list, which `records` reads:
    `preamble` explains the rows above it, the `header` among them, and `columns` gives each column
    a field: by the user's `choice`, else by the names in `vocabulary`, else by `positions`.
 """

@@ -1,19 +1,18 @@
-"""Finds a square matrix in a table, with or without labels, and tells it from a list."""
+"""Finds a square matrix in a table, with or without labels."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from emulator.errors import InputError
-from emulator.formats.tables.header import find_header
 from emulator.formats.tables.preamble import note_skipped
 from emulator.formats.tables.table import MOST_PREAMBLE_ROWS, Row, Table, filled
-from emulator.formats.tables.vocabulary import TOTALS, Vocabulary
+from emulator.formats.tables.vocabulary import TOTALS
 from emulator.formats.text.names import clean_name, fold, is_numbering, natural_key
 from emulator.formats.text.numbers import amount, looks_numeric, parse_number, shown
 from emulator.limits import MAX_LINKS
 
-_WIDEST_LIST = 5  # a table with no header and more columns than this is not a list
+WIDEST_LIST = 5  # a table with no header and more columns than this is not a list
 _NO_LINK = re.compile(r"[0.,eE+]+|-1|9{3,}")
 _NOTHING = re.compile(r"|[-–—x*.]|\+?(?:inf|infinity|∞)|nan?|n/a|null|none", re.IGNORECASE)
 
@@ -74,13 +73,13 @@ class Matrix:
     def is_plainly_a_matrix(self) -> bool:
         """A short list can be square by chance; a matrix shows itself by its diagonal."""
         size = len(self.rows)
-        if size > _WIDEST_LIST or (self.row_names and self.column_names):
+        if size > WIDEST_LIST or (self.row_names and self.column_names):
             return True
         cells = [row.cells for row in self.rows]
         symmetric = all(cells[i][j] == cells[j][i] for i in range(size) for j in range(i))
         if size == 2:
-            return symmetric and _has_empty_diagonal(cells)
-        return _has_empty_diagonal(cells) or (
+            return symmetric and has_empty_diagonal(cells)
+        return has_empty_diagonal(cells) or (
             symmetric and len({cells[i][i] for i in range(size)}) == 1
         )
 
@@ -100,40 +99,10 @@ def is_nothing(cell: str) -> bool:
     return _NOTHING.fullmatch(cell) is not None
 
 
-def matrix_in(table: Table, vocabulary: Vocabulary, chosen: str | None) -> Matrix | None:
-    """The table as a matrix, or None if it is a list. `chosen` is the user's word on that."""
-    if chosen not in (None, "matrix"):
-        return None
-    header = None if chosen else list_header(table, vocabulary)
-    if header and not _are_labels(header.cells, table):
-        return None
-    matrix = find_matrix(table)
-    if matrix is not None and (chosen or matrix.is_plainly_a_matrix()):
-        return matrix
-    if chosen or (matrix is None and _resembles_a_matrix(table, bool(header))):
-        raise _not_square(table)
-    return None
-
-
-def list_header(table: Table, vocabulary: Vocabulary) -> Row | None:
-    """A header that names both ends of a pair."""
-    header = find_header(table, vocabulary)
-    return header if header and {"source", "target"} <= vocabulary.named_in(header.cells) else None
-
-
-def _are_labels(header: list[str], table: Table) -> bool:
-    """Nodes called A and B, or n1 and n2, make a matrix's labels look like a list's header."""
-    is_serial = all(name.isupper() or name[-1:].isdigit() for name in header[1:]) and all(
-        len(name.rstrip("0123456789")) <= 2 or name[-1].isdigit() for name in header[1:]
-    )
-    down = {"", *(next(filter(None, row.cells), "") for row in table.rows)}
-    return (is_serial and len(header) > 2 and header[2] != "KM") or down.issuperset(header[1:])
-
-
 def find_matrix(table: Table) -> Matrix | None:
     if table.header_rows == 0:
         return _bare(table, table.rows)
-    for start in _starts(table):
+    for start in possible_starts(table):
         for margin in _margins(table.rows[start:]):
             rows = [
                 Row(row.line, row.cells[margin:]) if margin else row for row in table.rows[start:]
@@ -151,63 +120,29 @@ def find_matrix(table: Table) -> Matrix | None:
 def _margins(rows: list[Row]) -> range:
     """How many columns may be a margin. A triangle's first column is empty too."""
     empty = 0
-    while empty < _WIDEST_LIST and all(r.cells[empty + 1 :] and not r.cells[empty] for r in rows):
+    while empty < WIDEST_LIST and all(r.cells[empty + 1 :] and not r.cells[empty] for r in rows):
         empty += 1
     return range(empty + 1)
 
 
-def _resembles_a_matrix(table: Table, has_header: bool) -> bool:
-    """Whether a table that is not square is a damaged matrix rather than a list."""
-    start = max(_starts(table))
-    rows = [row.cells for row in table.rows[start:]]
-    width = max(len(filled(row)) for row in rows[:3])
-    if start and width > 3 and rows[0][0] in table.rows[start - 1].cells[1:2]:  # labelled both ways
-        return not (has_header or _is_value(rows[0][0]))
-    if not all(_is_value(cell) for cell in rows[0][1:]):
-        return False
-    if not _is_value(rows[0][0]):  # labelled
-        rows, width = [row[1:] for row in rows], width - 1
-    elif has_header:
-        return False
-    is_short = width > 3 and 1 < len(rows) <= width
-    # Two rows of a matrix may start alike, and often with 0 0. Two links do not.
-    pairs = {tuple(row[:2]) for row in rows if len(set(row[:2])) == 2}
-    is_listed = len(pairs) == len(rows) > width and not _has_empty_diagonal(rows)
-    return (width > _WIDEST_LIST and not is_listed) or (is_short and _has_empty_diagonal(rows))
-
-
-def _not_square(table: Table) -> InputError:
-    """The error for a table that had to be a matrix."""
-    rows = table.rows[max(_starts(table)) :]
-    width = len(rows[0].cells)
-    for row in rows:
-        if len(row.cells) != width:
-            cause = f"this row of the matrix has {len(row.cells)} cells, and the first has {width}"
-            return InputError(table.place(row), cause)
-    width = max(len(filled(row.cells)) for row in rows) - (not _is_value(rows[0].cells[0]))
-    cause = f"a matrix must be square, and this has {len(rows)} rows of {width} cells"
-    hint = "is it cut short?" if len(rows) < width else "a list needs a header or --columns"
-    return InputError(table.place(rows[-1]), f"{cause}; {hint}")
-
-
-def _is_value(cell: str) -> bool:
+def is_value(cell: str) -> bool:
     return looks_numeric(cell) or is_nothing(cell)
 
 
-def _has_empty_diagonal(rows: list[list[str]]) -> bool:
+def has_empty_diagonal(rows: list[list[str]]) -> bool:
     diagonal = [row[index] for index, row in enumerate(rows) if index < len(row)]
     others = [cell for cell in diagonal if not (is_nothing(cell) or _NO_LINK.fullmatch(cell))]
     return len(others) <= (len(diagonal) > 3)  # one slip does not make it a list
 
 
-def _starts(table: Table) -> Iterator[int]:
+def possible_starts(table: Table) -> Iterator[int]:
     """Where the matrix may start: anywhere down to the first row that is no title or count."""
     for index, row in enumerate(table.rows[:MOST_PREAMBLE_ROWS]):
         yield index
         cells = filled(row.cells)
         is_count = len(cells) <= 2 and all(cell.isdigit() for cell in cells)
-        if not is_count and len(cells) > 1 and all(map(_is_value, cells[1:])):
-            is_count = len(cells) == 2 and not _is_value(cells[0])  # nodes 14
+        if not is_count and len(cells) > 1 and all(map(is_value, cells[1:])):
+            is_count = len(cells) == 2 and not is_value(cells[0])  # nodes 14
             if not is_count:
                 return
 
@@ -236,7 +171,7 @@ def _without_stairs(rows: list[Row], table: Table) -> list[Row]:
         Row(row.line, row.cells + gap if is_lower else gap + row.cells)
         for row, gap in zip(rows, gaps, strict=True)
     ]
-    if not _has_empty_diagonal([row.cells for row in square]):
+    if not has_empty_diagonal([row.cells for row in square]):
         cause = "this is a triangle of numbers; a matrix needs its diagonal of zeros too"
         raise InputError(table.place(rows[0]), cause)
     return square
@@ -268,9 +203,9 @@ def _labelled(table: Table, rows: list[Row]) -> Matrix | None:
         return None
     across, down = header[-len(body) :], [row.cells[0] for row in rows[1:]]
     corner = header[0] if len(header) > len(body) else None
-    if not all(across) or not (set(across) == set(down) or all(map(_is_value, body[0].cells[:3]))):
+    if not all(across) or not (set(across) == set(down) or all(map(is_value, body[0].cells[:3]))):
         return None
-    if all(map(_is_value, across)):
+    if all(map(is_value, across)):
         # The first row of a symmetric matrix equals its first column, just as labels do.
         unlike = len(rows[0].cells) == len(body) or (
             corner is not None and not looks_numeric(corner) and corner != body[0].cells[0]
@@ -282,7 +217,7 @@ def _labelled(table: Table, rows: list[Row]) -> Matrix | None:
         if len(set(across)) < len(across) or set(across) != set(down) or not (unlike or numbered):
             return None
     elif looks_numeric(corner or "") or (
-        set(across).isdisjoint(down) and corner and len(body) <= _WIDEST_LIST
+        set(across).isdisjoint(down) and corner and len(body) <= WIDEST_LIST
     ):
         return None
     names = [[clean_name(name) for name in side] for side in (down, across)]
@@ -293,23 +228,23 @@ def _labelled(table: Table, rows: list[Row]) -> Matrix | None:
 
 def _bare(table: Table, rows: list[Row]) -> Matrix | None:
     body = _cut(rows, 0)
-    if body is None or 2 * sum(map(_is_value, body[0].cells)) <= len(body):
+    if body is None or 2 * sum(map(is_value, body[0].cells)) <= len(body):
         return None
-    is_title = not (_is_value(body[0].cells[0]) or any(body[0].cells[1:]))
+    is_title = not (is_value(body[0].cells[0]) or any(body[0].cells[1:]))
     return None if is_title else Matrix(table, body)
 
 
 def _half_labelled(table: Table, rows: list[Row]) -> Matrix | None:
     header, body = filled(rows[0].cells), _cut(rows[1:], 0)
     matrix = None
-    if body and len(header) == len(body) == len(set(header)) and _is_value(body[0].cells[0]):
-        if not all(map(_is_value, header)) or (is_numbering(header) and len(header) > 3):
+    if body and len(header) == len(body) == len(set(header)) and is_value(body[0].cells[0]):
+        if not all(map(is_value, header)) or (is_numbering(header) and len(header) > 3):
             names = [clean_name(name) for name in header]
             matrix = Matrix(table, body, None, names, rows[0])
-    elif (body := _cut(rows, 1)) and all(map(_is_value, body[0].cells)):
+    elif (body := _cut(rows, 1)) and all(map(is_value, body[0].cells)):
         down = [clean_name(row.cells[0]) for row in rows]
-        is_named = all(down) and not all(map(_is_value, down))
-        if is_named or (is_numbering(down) and len(down) > _WIDEST_LIST):
+        is_named = all(down) and not all(map(is_value, down))
+        if is_named or (is_numbering(down) and len(down) > WIDEST_LIST):
             matrix = Matrix(table, body, down)
             _check_distinct(matrix)
     return matrix

@@ -4,7 +4,7 @@ from emulator.errors import InputError
 from emulator.formats.tables.choice import ColumnChoices, parse_choices
 from emulator.formats.tables.columns import column_notices
 from emulator.formats.tables.dividing import Section
-from emulator.formats.tables.matrix import Matrix, matrix_in
+from emulator.formats.tables.matrix import Matrix
 from emulator.formats.tables.records import read_records
 from emulator.formats.tables.sections import (
     choose,
@@ -12,6 +12,7 @@ from emulator.formats.tables.sections import (
     nodes_beside,
     note_left_out,
 )
+from emulator.formats.tables.shape import matrix_in
 from emulator.formats.tables.table import Table
 from emulator.formats.tables.titles import Kind
 from emulator.formats.tables.vocabulary import LINK, WEIGHT, traffic_column

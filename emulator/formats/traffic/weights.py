@@ -10,9 +10,10 @@ from emulator.errors import InputError, unknown
 from emulator.formats.tables.arrays import array_table, is_array
 from emulator.formats.tables.choice import parse_choices
 from emulator.formats.tables.columns import Basis, Column, by_field, column_notices
-from emulator.formats.tables.matrix import Matrix, find_matrix, list_header, matrix_in
+from emulator.formats.tables.matrix import Matrix, find_matrix
 from emulator.formats.tables.records import Records, read_records
 from emulator.formats.tables.sections import choose, find_sections, nodes_beside, note_left_out
+from emulator.formats.tables.shape import list_header, matrix_in
 from emulator.formats.tables.table import Table
 from emulator.formats.tables.titles import Kind
 from emulator.formats.tables.vocabulary import (
