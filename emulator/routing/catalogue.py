@@ -71,6 +71,9 @@ ALGORITHMS = {
     "ff-ksp": _ksp("the lowest wavelength that fits on any candidate"),
     "least-loaded": _ksp("the candidate on which most wavelengths fit, and the lowest of those"),
     "shadow": Algorithm("shadow", "the route that displaces the least future traffic", "price"),
+    "shadow-timed": Algorithm(
+        "shadow_timed", "the route that displaces the least traffic during its life", "price"
+    ),
 }
 
 

@@ -1,0 +1,223 @@
+"""`shadow` that knows holding times: its costs, averaged over the request's life.
+
+A wavelength whose connections outlast the request is cheap, and one that would soon be unused
+again is not. docs/background/shadow.md explains the terms.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from emulator.compiled.jit import inline, kernel, signed
+from emulator.compiled.lanes import (
+    LANES,
+    Lanes,
+    aligned_zeros,
+    at_least,
+    in_lane,
+    load,
+    maximum,
+    spread,
+    where,
+)
+from emulator.network.state import Network
+from emulator.routing.policy import Arrays, Choice, Context, Figures, Limits, Search
+from emulator.routing.pricing.constants import Constants
+from emulator.routing.pricing.costs import (
+    CostCache,
+    Moments,
+    Sizing,
+    build_cache,
+    build_heights,
+    build_moments,
+    cheapest_within,
+    losses,
+    reward,
+    size_up,
+    value_free_slots,
+)
+from emulator.routing.pricing.departures import MOMENTS, Departures, build_departures, foresee, note
+from emulator.routing.pricing.learning import (
+    Floats,
+    Prices,
+    build_prices,
+    fading,
+    learn,
+    wavelength_choice,
+)
+
+
+class Timing(NamedTuple):
+    """The constants that `shadow` does not have. The defaults are where their fit starts."""
+
+    horizon: float = 2.0  # in mean holding times: how soon the present state stops mattering
+    offset: float = 0.4  # where a moment stands in its third of the life, from 0 to 1
+    base: float = 1.0  # the cost of a slot beyond the horizon, in slot prices
+    tilt_by_holding: float = 0.2
+
+
+CONSTANTS = Constants(convexity=0.3, joining=0.8, opening=-0.4, adjacent_weight=0.5)
+TIMING = Timing()
+
+# The entries of `ShadowTimed.clock`.
+_TIME, _HOLDING, _MEAN_HOLDING, _STATED = range(4)
+
+_LEAST_FACTOR = 0.1  # on a price, since no cost may be negative
+
+
+class _Outlook(NamedTuple):
+    """Scratch space for one request. Rows are those of `Moments`."""
+
+    free: NDArray[np.int16]
+    used: Floats
+    times: Floats
+    foreseen: Floats  # one number: the share of its life that the moments stand for
+
+
+class ShadowTimed(NamedTuple):
+    prices: Prices
+    timing: Timing
+    clock: Floats
+    departures: Departures
+    heights: Floats
+    outlook: _Outlook
+    moments: Moments
+    cache: CostCache
+
+    def memory(self) -> Arrays:
+        return [*self.prices.demand, *self.prices.links, self.clock, *self.departures]
+
+    def prepare(self, time: float, holding: float) -> None:
+        self.clock[_TIME], self.clock[_HOLDING] = time, holding
+
+    def learn(self, network: Network, source: int, target: int, slots: int) -> None:
+        clock = self.clock
+        if clock[_HOLDING] < math.inf:
+            clock[_STATED] += 1
+            clock[_MEAN_HOLDING] += fading(clock[_STATED]) * (
+                clock[_HOLDING] - clock[_MEAN_HOLDING]
+            )
+        learn(self.prices, network, source, target, slots)
+
+    def track(
+        self, network: Network, fibres: NDArray[np.uint32], wavelength: int, slots: int, end: float
+    ) -> None:
+        for fibre in fibres:
+            note(self.departures, signed(fibre) >> network.pool_shift, wavelength, slots, end)
+
+    def choose(
+        self, network: Network, search: Search, source: int, target: int, slots: int
+    ) -> Choice:
+        limit = reward(self.prices, signed(network.distance[source, target]), slots)
+        sizing = _survey(self, network, slots)
+        return cheapest_within(limit, self, self.cache, sizing, network, search, source, target)
+
+    def link_cost(self, network: Network, pool: int, band: int, sizing: Sizing) -> Lanes:
+        return _terms(self, network, pool, band, sizing)[4]
+
+    def limits(self, network: Network, source: int, target: int, slots: int) -> Limits:
+        return Limits(score=reward(self.prices, int(network.distance[source, target]), slots))
+
+    def terms(self, network: Network, pool: int, wavelength: int, slots: int) -> Figures:
+        own, onward, beyond, tilt, cost = _explain(self, network, pool, wavelength, slots)
+        link = {"fill": self.prices.links.fill[pool], "slot price": self.moments.prices[pool]}
+        parts = {"own": own, "onward": onward, "beyond": beyond, "tilt": tilt}
+        return link | (parts if cost < math.inf else {}) | {"cost": cost}
+
+
+def build(context: Context) -> ShadowTimed:
+    network = context.network
+    rows, columns = MOMENTS * len(network.used), network.bands * LANES
+    return ShadowTimed(
+        prices=build_prices(network, CONSTANTS),
+        timing=TIMING,
+        clock=np.zeros(4),
+        departures=build_departures(network),
+        heights=build_heights(network),
+        outlook=_Outlook(
+            free=aligned_zeros(rows, columns, np.int16),
+            used=np.zeros(rows),
+            times=np.zeros(MOMENTS),
+            foreseen=np.zeros(1),
+        ),
+        moments=build_moments(network, MOMENTS),
+        cache=build_cache(network),
+    )
+
+
+@inline
+def _life(clock: Floats) -> float:
+    """The request's holding time ÷ the mean. One that states none is taken for average."""
+    if clock[_HOLDING] == math.inf or clock[_MEAN_HOLDING] == 0:
+        return 1.0
+    return float(min(max(clock[_HOLDING] / clock[_MEAN_HOLDING], 1e-9), 1e9))
+
+
+@inline
+def _survey(policy: ShadowTimed, network: Network, slots: int) -> Sizing:
+    """Note the values and prices of the links at each moment."""
+    timing, clock, outlook = policy.timing, policy.clock, policy.outlook
+    # New arrivals make the present matter less and less: at time t, by exp(−t / horizon).
+    life = _life(clock) / timing.horizon
+    reach, horizon = -math.expm1(-life), timing.horizon * clock[_MEAN_HOLDING]
+    outlook.foreseen[0] = reach / life
+    for moment in range(MOMENTS):
+        share = reach * (moment + timing.offset) / MOMENTS
+        outlook.times[moment] = clock[_TIME] - horizon * math.log1p(-share)
+    foresee(policy.departures, network, outlook.times, outlook.free, outlook.used)
+    value_free_slots(policy.prices, policy.moments, network, outlook.free)
+    _price_slots(policy, network)
+    longevity = 0.5 - 1 / (1 + _life(clock))  # from −½ for the shortest to ½ for the longest
+    slots, opening, joining, bend, slope = size_up(policy.prices, network, slots)
+    return Sizing(slots, opening, joining, bend, slope + timing.tilt_by_holding * longevity)
+
+
+@inline
+def _price_slots(policy: ShadowTimed, network: Network) -> None:
+    """A link costs more at a moment when more of its connections remain than is usual by then."""
+    constants, links, pools = policy.prices.constants, policy.prices.links, len(network.used)
+    pressure, total = constants.pressure * wavelength_choice(constants, network), network.used.sum()
+    for first in range(0, MOMENTS * pools, pools):
+        used, prices = policy.outlook.used[first : first + pools], policy.moments.prices[first:]
+        remaining = used.sum() / max(total, 1)
+        for pool in range(pools):
+            excess = used[pool] - links.mean_used[pool] * remaining
+            rise = pressure * excess / (links.lit[pool] * network.slots)
+            prices[pool] = links.price[pool] * max(_LEAST_FACTOR, 1 + rise)
+
+
+@inline
+def _terms(
+    policy: ShadowTimed, network: Network, pool: int, band: int, sizing: Sizing
+) -> tuple[Lanes, Lanes, float, Lanes, Lanes]:
+    """Those of `shadow`, with the loss beyond the horizon in the middle."""
+    prices, free, foreseen = policy.prices, policy.outlook.free, policy.outlook.foreseen[0]
+    own = onward = spread(0.0)
+    for moment in range(MOMENTS):
+        first = moment * len(network.used)
+        then = losses(prices, policy.moments, network, free, first, pool, band, sizing)
+        own, onward = own + then[0], onward + then[1]
+    own, onward = own * (foreseen / MOMENTS), onward * (foreseen / MOMENTS)
+    beyond = policy.timing.base * (1 - foreseen) * prices.links.price[pool] * sizing.slots
+    tilt = load(policy.heights, 0, band) * sizing.slope + 1.0
+    cost = maximum(own + onward + beyond, 0.0) * tilt
+    fits = at_least(network.free, pool, band, sizing.slots)
+    return own, onward, beyond, tilt, where(fits, cost, math.inf)
+
+
+@kernel
+def _explain(
+    policy: ShadowTimed, network: Network, pool: int, wavelength: int, slots: int
+) -> tuple[float, float, float, float, float]:
+    band, lane = divmod(wavelength, LANES)
+    sizing = _survey(policy, network, slots)
+    own, onward, beyond, tilt, cost = _terms(policy, network, pool, band, sizing)
+    return (
+        in_lane(own, lane),
+        in_lane(onward, lane),
+        beyond,
+        in_lane(tilt, lane),
+        in_lane(cost, lane),
+    )

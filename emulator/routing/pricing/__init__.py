@@ -1,0 +1,1 @@
+"""The link prices and costs that `shadow` and `shadow-timed` share."""

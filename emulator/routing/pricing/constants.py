@@ -1,0 +1,40 @@
+"""The fitted constants of the prices. They are data, so that a fit need not compile each trial.
+
+docs/background/shadow.md tells what they were fitted on.
+"""
+
+from typing import NamedTuple
+
+
+class Constants(NamedTuple):
+    """The defaults are those of `shadow`."""
+
+    # The value of a wavelength's free slots
+    usable_weight: float = 0.51  # of the slots that requests would fill, against the plain number
+    convexity: float = 0.0
+    joining: float = 1.2  # the charge for slots left over on a wavelength in use
+    opening: float = -0.63  # and on an unused one: a rebate, too small to make a cost negative
+    fade_by_skew: float = 5.0
+
+    # A link's price
+    own_fill: float = 0.51  # the weight of its own fill, against the whole network's
+    scale: float = 0.22
+    scale_growth: float = 0.59
+    scale_by_deviation: float = 1.28
+    steepness: float = 1.38
+    steepness_growth: float = 0.44
+    most_cost: float = 0.66  # below 1, so that an overloaded link still takes its own traffic
+    overlap: float = 0.77
+    thinning: float = 1.14
+    pressure: float = 0.88  # the rise while it is fuller than usual
+    adjacent_weight: float = 0.4
+    few_wavelengths: float = 1.0
+
+    # The preference for low wavelengths
+    tilt: float = 0.16
+    tilt_by_size: float = 0.22
+
+    # A request's reward
+    length_bonus: float = 0.2
+    size_bonus: float = 0.11
+    skew_bonus: float = 0.5
