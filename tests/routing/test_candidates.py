@@ -1,4 +1,4 @@
-"""ksp-ff's candidate paths."""
+"""The baselines' candidate paths."""
 
 from itertools import pairwise, permutations
 
@@ -42,6 +42,24 @@ def test_candidates_are_the_k_shortest_in_node_order(topology, weight, room):
         every = nx.all_simple_paths(graph, source, target)
         expected = sorted(every, key=lambda path: (nx.path_weight(graph, path, "length"), path))
         assert stored_paths(network, store, source, target) == expected[:12]
+
+
+@pytest.mark.parametrize("topology", ["usnet24", "cost239", "grid:4x5"])
+def test_ties_by_spread_follow_networkx_s_edge_betweenness(topology):
+    setup = resolve(Scenario(topology=topology, algorithm="ksp-ff", params={"ties": "spread"}))
+    graph = nx.Graph((link.a, link.b) for link in setup.topology.links)
+    nx.set_edge_attributes(graph, nx.edge_betweenness_centrality(graph, normalized=False), "sum")
+    router = setup.routing.router(setup.empty_network(), setup.topology)
+    router.network.free[:] = 0
+
+    def rank(path):
+        return len(path), round(nx.path_weight(graph, path, "sum"), 9), path
+
+    for source, target in list(permutations(graph, 2))[::5]:
+        router.choose(source, target, 1)
+        found = stored_paths(router.network, router.policy.candidates, source, target)
+        as_short = nx.all_simple_paths(graph, source, target, cutoff=len(found[-1]) - 1)
+        assert found == sorted(as_short, key=rank)[:5]
 
 
 def test_only_the_pairs_asked_for_get_paths():

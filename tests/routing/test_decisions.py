@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 from emulator import Emulation, Request, Scenario, run
 from tests.support.networks import assert_empty, emulator_for, small_scenarios
-from tests.support.oracle import ALGORITHMS, Oracle
+from tests.support.oracle import ALGORITHMS, BASELINES, Oracle
+
+EVERY = sorted({*ALGORITHMS, *BASELINES})
 
 
 @st.composite
@@ -20,12 +22,17 @@ def with_parameters(draw, algorithm):
             "b": draw(st.sampled_from([2, 1.1, 5])),
             "epsilon": draw(st.integers(0, 2)),
         }
-    elif algorithm == "ksp-ff":
-        params = {"k": draw(st.integers(1, 6)), "weight": draw(st.sampled_from(["hops", "km"]))}
-    return draw(small_scenarios(algorithm=algorithm, params=params))
+    elif algorithm in BASELINES:
+        params = {
+            "k": draw(st.sampled_from([3, 1, 2, 6])),
+            "weight": draw(st.sampled_from(["hops", "km"])),
+            "ties": draw(st.sampled_from(["spread", "km", "order"])),
+        }
+    admission = draw(st.sampled_from(["any", "any", "equal"]))
+    return draw(small_scenarios(algorithm=algorithm, params=params, admission=admission))
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", EVERY)
 @settings(max_examples=25)
 @given(data=st.data())
 def test_each_decision_equals_brute_force(algorithm, data):
@@ -63,7 +70,9 @@ def check_against_brute_force(scenario):
         record = records[-1]
         oracle.expire(record.time)
         expected = oracle.route(record, range(scenario.wavelengths))
-        if isinstance(expected, tuple):
+        if isinstance(expected, tuple) and not oracle.admits(record):
+            assert record.reason == "policy"
+        elif isinstance(expected, tuple):
             assert (record.path, record.wavelength) == expected
             for path, hops in oracle.directions(record):
                 assert hops == oracle.greedy(path, record.wavelength, record.slots)
@@ -75,7 +84,7 @@ def check_against_brute_force(scenario):
     return records
 
 
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("algorithm", EVERY)
 @settings(max_examples=12)
 @given(data=st.data())
 def test_the_engines_agree(algorithm, data):

@@ -1,4 +1,7 @@
-"""`shadow`: its decisions under its own prices, what it may know, and what it gains."""
+"""`shadow`: its decisions under its own prices, what it may know, and what it gains.
+
+What holds for `shadow-timed` too is tested here for both.
+"""
 
 import dataclasses
 import math
@@ -9,12 +12,13 @@ import pytest
 from hypothesis import given, settings
 
 from emulator import Emulation, Request, Scenario, run
-from emulator.routing.algorithms.shadow_learning import PARTNERS
+from emulator.routing.pricing.learning import ADJACENT
 from tests.support.networks import emulator_for, small_scenarios
 from tests.support.oracle import Oracle
 
 FAST = Scenario(algorithm="shadow", engine="fast", requests=40_000, seed=11)
 LINK = [(0, 1)]
+both = pytest.mark.parametrize("algorithm", ["shadow", "shadow-timed"])
 
 
 def with_asp(**changes):
@@ -31,9 +35,11 @@ def router_after(trace, **changes):
     return emulator.controller.router, emulator.setup.topology
 
 
+@both
 @settings(max_examples=15)
-@given(small_scenarios(algorithm="shadow"))
-def test_it_takes_the_cheapest_route_unless_that_costs_more_than_the_limit(scenario):
+@given(small_scenarios())
+def test_it_takes_the_cheapest_route_unless_that_costs_more_than_the_limit(algorithm, scenario):
+    scenario = scenario.replace(algorithm=algorithm)
     oracle, expected, records = Oracle(scenario), [], []
 
     def price_every_route(kind, call, node):
@@ -51,7 +57,7 @@ def test_it_takes_the_cheapest_route_unless_that_costs_more_than_the_limit(scena
             options += [(sum(cost[hop] for hop in pairwise(path)), path, w) for path in paths]
         least = min(options)[0]
         best = next(option for option in options if option[0] <= least * (1 + 1e-12))
-        limit = router.policy.limit(router.network, call.source, call.target, call.slots)
+        limit = router.limits(call.source, call.target, call.slots).score
         expected.append((*best, limit))
 
     emulator = emulator_for(scenario, price_every_route)
@@ -67,14 +73,17 @@ def test_it_takes_the_cheapest_route_unless_that_costs_more_than_the_limit(scena
             assert (record.reason == "policy") == (cost < math.inf)
 
 
+@both
 @settings(max_examples=12)
-@given(small_scenarios(algorithm="shadow", requests=520, warmup=20))
-def test_the_engines_agree(scenario):
+@given(small_scenarios(requests=520, warmup=20))
+def test_the_engines_agree(algorithm, scenario):
+    scenario = scenario.replace(algorithm=algorithm)
     assert list(Emulation(scenario)) == list(Emulation(scenario, engine="fast"))
 
 
-def test_the_engines_agree_on_a_long_run_with_refusals():
-    scenario = FAST.replace(requests=14_000, load=400)
+@both
+def test_the_engines_agree_on_a_long_run_with_refusals(algorithm):
+    scenario = FAST.replace(algorithm=algorithm, requests=14_000, load=400)
     emulated, fast = run(scenario, engine="emulator"), run(scenario)
     assert fast.blocked_by_reason["policy"] > 1000
     assert dataclasses.replace(emulated, hardware=None, scenario=fast.scenario) == fast
@@ -99,20 +108,22 @@ def test_it_knows_neither_the_load_nor_holding_times_nor_the_future():
     assert decisions(replay[: len(past)]) == decisions(past)
 
 
-def test_asking_teaches_it_nothing():
-    emulator = emulator_for(Scenario(algorithm="shadow", requests=1000))
+@both
+def test_asking_teaches_it_nothing(algorithm):
+    emulator = emulator_for(Scenario(algorithm=algorithm, requests=1000))
     emulator.advance(3000)
     router = emulator.controller.router
-    learnt = [*router.policy.demand, *router.policy.links]
+    learnt = router.memory()
     before, answer = [table.copy() for table in learnt], router.choose(0, 23, 5)
     router.choose(4, 9, 16)
     terms = router.terms(3, int(router.network.free[3].argmax()), 2)
     assert router.choose(0, 23, 5) == answer
     assert all(map(np.array_equal, learnt, before))
-    assert terms["cost"] == pytest.approx((terms["own"] + terms["onward"]) * terms["tilt"])
+    parts = terms["own"] + terms["onward"] + terms.get("beyond", 0)
+    assert terms["cost"] == pytest.approx(parts * terms["tilt"])
 
 
-def test_a_busy_link_becomes_dear_and_then_cheap_again():
+def test_a_busy_link_becomes_costly_and_then_cheap_again():
     def price_ratio(*pairs):
         ends = [pair for pair in pairs for _ in range(3000)]
         trace = [Request(time, *pair, 1, 6.5) for time, pair in enumerate(ends)]
@@ -123,13 +134,17 @@ def test_a_busy_link_becomes_dear_and_then_cheap_again():
     assert price_ratio((0, 1), (1, 2), (1, 2)) < 1 / 5
 
 
-def test_a_link_into_a_hub_finds_its_busiest_partner():
-    leaves = 3 * PARTNERS
+def test_a_link_into_a_hub_finds_its_busiest_adjacent_link():
+    leaves = 3 * ADJACENT
     targets = [leaves if time % 3 == 2 else 2 + time % (leaves - 2) for time in range(1500)]
     trace = [Request(time, 1, target, 1, 3) for time, target in enumerate(targets)]
     router, topology = router_after(trace, topology=[(0, leaf + 1) for leaf in range(leaves)])
-    links, first, last = router.policy.links, topology.fibres[0, 1], topology.fibres[0, leaves]
-    assert links.partner[first // 2, links.reliance[first // 2].argmax()] == last // 2
+    links, first, last = (
+        router.policy.prices.links,
+        topology.fibres[0, 1],
+        topology.fibres[0, leaves],
+    )
+    assert links.adjacent[first // 2, links.reliance[first // 2].argmax()] == last // 2
 
 
 @pytest.mark.parametrize(

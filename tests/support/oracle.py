@@ -1,12 +1,15 @@
 """The model by brute force, in plain Python that shares no code with the emulator."""
 
+import dataclasses
 import math
+from collections import Counter
 from functools import cache
 from itertools import combinations, pairwise, permutations
 
 import networkx as nx
 
 ALGORITHMS = ("otga", "otga-literal", "otga-pack", "asp", "wsp", "swp", "ksp-ff")
+BASELINES = ("ksp-ff", "ksp-mu", "ksp-lu", "ksp-bf", "ksp-rf", "ff-ksp", "least-loaded")
 
 
 class Oracle:
@@ -18,6 +21,8 @@ class Oracle:
         self.graph = nx.Graph()
         for a, b, km, lit in scenario.topology:
             self.graph.add_edge(str(a), str(b), km=km, lit=min(lit or self.W, self.W))
+        betweenness = nx.edge_betweenness_centrality(self.graph, normalized=False)
+        nx.set_edge_attributes(self.graph, betweenness, "betweenness")
         self.distance = dict(nx.all_pairs_shortest_path_length(self.graph))
         self.paths_between = cache(self._paths_between)
         self.free = cache(self._free)  # these two are forgotten whenever `owners` changes
@@ -104,14 +109,10 @@ class Oracle:
     def route(self, request, wavelengths):
         """(path, wavelength), or "hop_limit", or None."""
         name, params, beta = self.scenario.algorithm, self.scenario.params, request.slots
-        paths = self.paths(request)
-        if name == "ksp-ff":
-            if params.get("weight") == "km":
-                km = lambda path: nx.path_weight(self.graph, path, "km")  # noqa: E731
-                paths.sort(key=lambda path: (km(path), [int(node) for node in path]))
-            options = [(path, w) for path in paths[: params.get("k", 5)] for w in wavelengths]
-            return next((option for option in options if self.width(*option) >= beta), None)
+        if name in BASELINES:
+            return self.baseline(request, wavelengths)
 
+        paths = self.paths(request)
         needed = 1 if name in ("wsp", "swp") else beta
         options = [
             (path, w) for w in wavelengths for path in paths if self.width(path, w) >= needed
@@ -132,6 +133,42 @@ class Oracle:
         }[name]
         best = min(options, key=rank)
         return best if self.width(*best) >= beta else None
+
+    def candidates(self, request):
+        params = {"k": 5, "weight": "hops", "ties": "order", **self.scenario.params}
+
+        def rank(path):
+            measures = {
+                "hops": len(path),
+                "km": nx.path_weight(self.graph, path, "km"),
+                "spread": round(nx.path_weight(self.graph, path, "betweenness"), 9),
+                "order": 0,
+            }
+            return measures[params["weight"]], measures[params["ties"]], [*map(int, path)]
+
+        return sorted(self.paths(request), key=rank)[: params["k"]]
+
+    def baseline(self, request, wavelengths):
+        paths = self.candidates(request)
+        fit = [(p, w) for p in paths for w in wavelengths if self.width(p, w) >= request.slots]
+        in_use = Counter(wavelength for _, _, wavelength, _ in self.owners)
+        rank = {
+            "ksp-ff": lambda p, w: paths.index(p),
+            "ksp-mu": lambda p, w: (paths.index(p), -in_use[w]),
+            "ksp-lu": lambda p, w: (paths.index(p), in_use[w]),
+            "ksp-bf": lambda p, w: (paths.index(p), sum(self.free(*hop, w) for hop in pairwise(p))),
+            # Any that fits will do, so the one that the run drew comes first.
+            "ksp-rf": lambda p, w: (paths.index(p), w != request.wavelength),
+            "ff-ksp": lambda p, w: w,
+            "least-loaded": lambda p, w: -sum(other == p for other, _ in fit),
+        }[self.scenario.algorithm]
+        return min(fit, key=lambda option: rank(*option), default=None)
+
+    def admits(self, request):
+        if self.scenario.admission == "any":
+            return True
+        largest = dataclasses.replace(request, slots=self.T)
+        return isinstance(self.route(largest, range(self.W)), tuple)
 
     def reason(self, request):
         paths, every = self.paths(request), range(self.W)

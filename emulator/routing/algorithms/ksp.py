@@ -87,7 +87,7 @@ class Ksp(NamedTuple):
 def build(context: Context) -> Ksp:
     lit = context.network.free.sum(axis=0, dtype=np.float64, keepdims=True)
     stream = np.random.SeedSequence(context.seed, spawn_key=[zlib.crc32(b"random fit")])
-    counter = stream.generate_state(1, np.uint64)
+    counter = np.asarray(stream.generate_state(1, np.uint64), np.uint64)
     return Ksp(_RULES[context.name], build_candidates(context), lit, counter)
 
 

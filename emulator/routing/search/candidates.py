@@ -88,7 +88,7 @@ def candidate(store: Candidates, network: Network, source: int, target: int, ran
 @inline
 def fitting(network: Network, fibres: NDArray[np.uint32], band: int, slots: int) -> int:
     """The mask of the band's wavelengths that have enough free slots on every link of a path."""
-    fits = ALL_LANES
+    fits: int = ALL_LANES
     for hop in range(len(fibres)):
         fits &= at_least(network.free, fibres[hop] >> network.pool_shift, band, slots)
     return fits

@@ -49,9 +49,9 @@ def edge_betweenness(network: Network) -> NDArray[np.float64]:
     networkx takes seconds over a thousand nodes.
     """
     crossings = np.zeros(len(network.head) // 2)
-    scratch = np.zeros((2, len(network.distance)))
+    paths, beyond = np.zeros((2, len(network.distance)))
     for distance in network.distance:
-        _add_crossings(network, distance, np.argsort(distance), *scratch, crossings)
+        _add_crossings(network, distance, np.argsort(distance), paths, beyond, crossings)
     return crossings / 2
 
 
