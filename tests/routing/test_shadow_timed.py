@@ -8,7 +8,8 @@ from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH
 from emulator.routing.pricing import departures
 from tests.support.networks import emulator_for
 
-TIMED = Scenario(algorithm="shadow-timed", engine="fast", requests=30_000, seed=11)
+REPLAY = Scenario(algorithm="shadow-timed", engine="fast")
+TIMED = REPLAY.replace(requests=30_000, seed=11)
 SMALL = Scenario(
     algorithm="shadow-timed", topology="nsfnet14", wavelengths=4, slots=8, load=30, requests=1000
 )
@@ -20,7 +21,7 @@ def lost_revenue(scenario, **changes):
 
 
 def decisions(trace):
-    return [(r.path, r.wavelength, r.reason) for r in Emulation(TIMED, trace=trace)]
+    return [(r.path, r.wavelength, r.reason) for r in Emulation(REPLAY, trace=trace)]
 
 
 def requests_of(scenario, seconds=1):
@@ -52,7 +53,7 @@ def test_a_request_joins_the_connection_that_will_outlast_it(holdings):
     past = [Request(time * 100, 0, 1, 1 + time % 16, 99) for time in range(320)]
     present = [Request(40_000, 0, 1, 9, holding) for holding in holdings]
     trace = [*past, *present, Request(40_001, 0, 1, 7, 200)]
-    *_, first, second, last = Emulation(TIMED, topology=[(0, 1)], wavelengths=4, trace=trace)
+    *_, first, second, last = Emulation(REPLAY, topology=[(0, 1)], wavelengths=4, trace=trace)
     assert last.wavelength == max(first, second, key=lambda record: record.holding).wavelength
 
 
@@ -74,7 +75,13 @@ def test_the_unit_of_time_does_not_matter():
         {**FAILING, "recovery": "none"},
         {**FAILING, "recovery": "restoration", "processes": [callers]},
         {**FAILING, "recovery": "dedicated", "load": 15},
-        {**FAILING, "recovery": "restoration", "signalling": True, "processing_delay": 0.2},
+        {
+            "mttf": 4,
+            "mttr": 0.4,
+            "recovery": "restoration",
+            "signalling": True,
+            "arrival_rate": 100,
+        },
         {"otsi_range": 1, "shared_banks": 1, "simplex": True, "load": 60},
     ],
     ids=["scripts", "drops", "restoration", "backups", "signalling", "short delay lines"],
@@ -105,9 +112,7 @@ def test_it_foresees_the_slots_that_a_recount_of_the_connections_gives(changes):
 
 @pytest.mark.parametrize("stated", [[None], [3000]], ids=["unstated", "overstated"])
 def test_with_no_true_holding_times_it_still_beats_asp(stated):
-    scripted = SMALL.replace(
-        requests=0, duration=6000, wavelengths=8, processes=[callers], params={"stated": stated}
-    )
+    scripted = SMALL.replace(requests=0, duration=6000, wavelengths=8, processes=[callers])
     scripted = scripted.replace(params={"stated": stated, "mean": 75, "every": 1})
     timed, asp = run(scripted), run(scripted, algorithm="asp")
     assert timed.bandwidth_blocking_ratio < 0.95 * asp.bandwidth_blocking_ratio

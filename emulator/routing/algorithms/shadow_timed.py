@@ -20,6 +20,7 @@ from emulator.compiled.lanes import (
     load,
     maximum,
     spread,
+    store,
     where,
 )
 from emulator.network.state import Network
@@ -50,21 +51,20 @@ from emulator.routing.pricing.learning import (
 
 
 class Timing(NamedTuple):
-    """The constants that `shadow` does not have. The defaults are where their fit starts."""
+    """The constants that `shadow` does not have."""
 
-    horizon: float = 2.0  # in mean holding times: how soon the present state stops mattering
-    offset: float = 0.4  # where a moment stands in its third of the life, from 0 to 1
-    base: float = 1.0  # the cost of a slot beyond the horizon, in slot prices
-    tilt_by_holding: float = 0.2
+    horizon: float  # in mean holding times: how soon the present state stops mattering
+    offset: float  # where a moment stands in its third of the life, from 0 to 1
+    base: float  # the cost of a slot beyond the horizon, in slot prices
+    tilt_by_vacancy: float  # the preference for wavelengths that stay busy across the network
 
 
-CONSTANTS = Constants(convexity=0.3, joining=0.8, opening=-0.4, adjacent_weight=0.5)
-TIMING = Timing()
+# Both as benchmarks/fit_shadow_timed.py prints them.
+CONSTANTS = Constants(convexity=0.3, joining=1.3, opening=-0.8, pressure=0.35, tilt=0.0)
+TIMING = Timing(horizon=2.5, offset=0.45, base=0.95, tilt_by_vacancy=0.5)
 
 # The entries of `ShadowTimed.clock`.
 _TIME, _HOLDING, _MEAN_HOLDING, _STATED = range(4)
-
-_LEAST_FACTOR = 0.1  # on a price, since no cost may be negative
 
 
 class _Outlook(NamedTuple):
@@ -73,6 +73,7 @@ class _Outlook(NamedTuple):
     free: NDArray[np.int16]
     used: Floats
     times: Floats
+    vacancy: Floats  # [0, wavelength]: how much freer than the others it is, over all links
     foreseen: Floats  # one number: the share of its life that the moments stand for
 
 
@@ -140,6 +141,7 @@ def build(context: Context) -> ShadowTimed:
             free=aligned_zeros(rows, columns, np.int16),
             used=np.zeros(rows),
             times=np.zeros(MOMENTS),
+            vacancy=aligned_zeros(1, columns, np.float64),
             foreseen=np.zeros(1),
         ),
         moments=build_moments(network, MOMENTS),
@@ -169,9 +171,20 @@ def _survey(policy: ShadowTimed, network: Network, slots: int) -> Sizing:
     foresee(policy.departures, network, outlook.times, outlook.free, outlook.used)
     value_free_slots(policy.prices, policy.moments, network, outlook.free)
     _price_slots(policy, network)
-    longevity = 0.5 - 1 / (1 + _life(clock))  # from −½ for the shortest to ½ for the longest
-    slots, opening, joining, bend, slope = size_up(policy.prices, network, slots)
-    return Sizing(slots, opening, joining, bend, slope + timing.tilt_by_holding * longevity)
+    _measure_vacancy(policy.moments.values, network, outlook.vacancy)
+    return size_up(policy.prices, network, slots)
+
+
+@inline
+def _measure_vacancy(values: Floats, network: Network, vacancy: Floats) -> None:
+    for band in range(network.bands):
+        total = spread(0.0)
+        for row in range(len(values)):
+            total = total + load(values, row, band)
+        store(vacancy, 0, band, total / (len(values) * network.slots))
+    mean = vacancy.sum() / network.wavelengths
+    for wavelength in range(network.wavelengths):
+        vacancy[0, wavelength] -= mean
 
 
 @inline
@@ -184,8 +197,9 @@ def _price_slots(policy: ShadowTimed, network: Network) -> None:
         remaining = used.sum() / max(total, 1)
         for pool in range(pools):
             excess = used[pool] - links.mean_used[pool] * remaining
-            rise = pressure * excess / (links.lit[pool] * network.slots)
-            prices[pool] = links.price[pool] * max(_LEAST_FACTOR, 1 + rise)
+            # A link's use varies by about the square root of its size.
+            deviations = excess / (math.sqrt(links.lit[pool]) * network.slots)
+            prices[pool] = links.price[pool] * math.exp(pressure * deviations)
 
 
 @inline
@@ -202,7 +216,8 @@ def _terms(
     own, onward = own * (foreseen / MOMENTS), onward * (foreseen / MOMENTS)
     beyond = policy.timing.base * (1 - foreseen) * prices.links.price[pool] * sizing.slots
     tilt = load(policy.heights, 0, band) * sizing.slope + 1.0
-    cost = maximum(own + onward + beyond, 0.0) * tilt
+    tilt = tilt + load(policy.outlook.vacancy, 0, band) * policy.timing.tilt_by_vacancy
+    cost = maximum((own + onward + beyond) * tilt, 0.0)  # the search allows no negative cost
     fits = at_least(network.free, pool, band, sizing.slots)
     return own, onward, beyond, tilt, where(fits, cost, math.inf)
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.counts import fewer, load_counts, store_counts
+from emulator.compiled.counts import load_counts, store_counts
 from emulator.compiled.jit import inline
 from emulator.network.state import Network
 
 MOMENTS = 3  # at which a request's life is sampled
+_MOST_LISTED = 4096  # on one pool; any more are taken never to end
 
 
 class Departures(NamedTuple):
@@ -23,7 +24,7 @@ class Departures(NamedTuple):
 
 
 def build_departures(network: Network) -> Departures:
-    shape = len(network.used), network.wavelengths * network.slots
+    shape = len(network.used), min(network.wavelengths * network.slots, _MOST_LISTED)
     return Departures(
         listed=np.zeros(len(network.used), np.int64),
         end=np.zeros(shape),
@@ -35,13 +36,12 @@ def build_departures(network: Network) -> Departures:
 @inline
 def note(departures: Departures, pool: int, wavelength: int, slots: int, end: float) -> None:
     """List a connection on one pool, or strike it off if `slots` is negative."""
-    ends, wavelengths, sizes = (
-        departures.end[pool],
-        departures.wavelength[pool],
-        departures.slots[pool],
-    )
+    ends, sizes = departures.end[pool], departures.slots[pool]
+    wavelengths = departures.wavelength[pool]
     place = count = departures.listed[pool]
-    if slots > 0 and end < math.inf and count < len(ends):
+    if end == math.inf or (slots > 0 and count == len(ends)):
+        return
+    if slots > 0:
         while place and ends[place - 1] < end:
             _move(departures, pool, place - 1, place)
             place -= 1
@@ -81,15 +81,8 @@ def foresee(
         place, freed = departures.listed[pool] - 1, 0
         for moment in range(MOMENTS):
             while place >= 0 and departures.end[pool, place] <= times[moment]:
-                slots, wavelength = (
-                    departures.slots[pool, place],
-                    departures.wavelength[pool, place],
-                )
+                slots = departures.slots[pool, place]
                 for later in range(moment, MOMENTS):
-                    free[later * pools + pool, wavelength] += slots
+                    free[later * pools + pool, departures.wavelength[pool, place]] += slots
                 place, freed = place - 1, freed + slots
             used[moment * pools + pool] = network.used[pool] - freed
-    # While a teardown is on its way, a connection can be listed on slots that are already free.
-    for row in range(len(free)):
-        for band in range(network.bands):
-            store_counts(free, row, band, fewer(load_counts(free, row, band), network.slots))
