@@ -31,6 +31,7 @@ class Algorithm(NamedTuple):
     headings: Mapping[str, str] = {}  # for those of a link's terms that are shown by another name
     is_ranked: bool = True  # whether its scores tell why one route beat another
     converts: bool = False  # whether it routes through wavelength converters
+    is_random: bool = False  # whether its choices depend on the seed
 
 
 _ABOVE_ONE = {"gt": 1, "le": 1e100}
@@ -51,9 +52,8 @@ def _otga(reading: str) -> Algorithm:
     return Algorithm("otga", rule, "cost", _OTGA_PARAMETERS, headings={"cost": "cost Ψ"})
 
 
-def _ksp(rule: str, converts: bool = False) -> Algorithm:
-    parameters = CANDIDATE_PARAMETERS
-    return Algorithm("ksp", rule, "candidate", parameters, takes_routes=True, converts=converts)
+def _ksp(rule: str, **traits: Any) -> Algorithm:
+    return Algorithm("ksp", rule, "candidate", CANDIDATE_PARAMETERS, takes_routes=True, **traits)
 
 
 ALGORITHMS = {
@@ -67,7 +67,7 @@ ALGORITHMS = {
     "ksp-mu": _ksp("the first candidate that fits, and the wavelength most used in the network"),
     "ksp-lu": _ksp("the first candidate that fits, and the wavelength least used in the network"),
     "ksp-bf": _ksp("the first candidate that fits, and its wavelength with the fewest free slots"),
-    "ksp-rf": _ksp("the first candidate that fits, and a wavelength at random"),
+    "ksp-rf": _ksp("the first candidate that fits, and a wavelength at random", is_random=True),
     "ff-ksp": _ksp("the lowest wavelength that fits on any candidate"),
     "least-loaded": _ksp("the candidate on which most wavelengths fit, and the lowest of those"),
     "shadow": Algorithm("shadow", "the route that displaces the least future traffic", "price"),

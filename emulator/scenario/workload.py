@@ -15,6 +15,7 @@ from emulator.errors import InputError, unknown
 from emulator.formats.text.options import ReadOptions
 from emulator.limits import MAX_REQUESTS
 from emulator.network.topology import Demands, Topology
+from emulator.routing.catalogue import ALGORITHMS
 from emulator.scenario.hardware import slot_rate
 from emulator.scenario.numbers import weighted, weighted_numbers
 from emulator.scenario.settings import Scenario, changed_settings
@@ -83,7 +84,8 @@ def resolve_workload(
 
 
 def unused_by_trace(scenario: Scenario) -> list[str]:
-    draws = scenario.processes or scenario.mttf
+    built_in = ALGORITHMS.get(str(scenario.algorithm))
+    draws = scenario.processes or scenario.mttf or (built_in and built_in.is_random)
     return [key for key in GENERATOR_SETTINGS if not (key == "seed" and draws)]
 
 

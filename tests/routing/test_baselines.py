@@ -44,6 +44,7 @@ def test_random_fit_draws_evenly_from_those_that_fit():
     assert chisquare(list(counts.values())).pvalue > 0.01
 
 
+@pytest.mark.filterwarnings("error")  # such as that a trace leaves the seed unused
 def test_random_fit_follows_the_seed_and_leaves_the_requests_alone():
     def requests(algorithm):
         records = Emulation(algorithm=algorithm, requests=300, warmup=0, engine="fast")
