@@ -1,13 +1,16 @@
-"""`shadow` against `asp` on the same requests, as the Markdown tables of docs/background/shadow.md.
+"""`asp`, `shadow` and `shadow-timed` on the same requests: the tables of docs/background/shadow.md.
 
 The constants were fitted on none of these seeds, and of these networks only on usnet24.
 """
 
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.markdown import half_width, header, row
 from emulator import Result, Scenario, run
-from emulator.metrics.intervals import mean_interval
 
 _SEEDS = range(101, 106)
 _PAPER_LOADS = (160, 200, 400)
@@ -21,7 +24,7 @@ def _case(topology: Any, wavelengths: int, slots: int, load: float, **more: Any)
 
 _HOT_SPOT = {(a, b): 1 + 9 * (0 in (a, b)) for a in range(16) for b in range(16) if a != b}
 
-# Each load is a round one at which asp blocks 8% to 11%.
+# Each load is a round one at which asp blocks about a tenth.
 _OTHERS = {
     "cost239": _case("cost239", 16, 16, 330),
     "torus:5x5": _case("torus:5x5", 8, 32, 160),
@@ -29,6 +32,7 @@ _OTHERS = {
     "mesh:100": _case("mesh:100,seed=2", 12, 8, 200),
     "grid:3x6": _case("grid:3x6", 40, 4, 350),
     "ring:12": _case("ring:12", 16, 16, 63),
+    "ring:60": _case("ring:60", 16, 16, 56),
     "grid:2x24": _case("grid:2x24", 16, 16, 82),
     "mesh:30": _case("mesh:30,seed=5", 32, 1, 280),
     "mesh:20, simplex": _case("mesh:20,seed=4", 16, 16, 410, simplex=True),
@@ -39,73 +43,59 @@ _OTHERS = {
 }
 
 
-class Pair(NamedTuple):
-    asp: Result
-    shadow: Result
+_CASES = [*(("usnet24", Scenario(load=load)) for load in _PAPER_LOADS), *_OTHERS.items()]
+_NAMES = ("asp", "shadow", "shadow-timed")
+Runs = dict[str, list[Result]]  # by algorithm, one for each seed
 
 
-def compare(scenario: Scenario) -> list[Pair]:
-    return [
-        Pair(*(run(scenario, algorithm=name, seed=seed, engine="fast") for name in Pair._fields))
-        for seed in _SEEDS
-    ]
+def compare(scenario: Scenario) -> Runs:
+    return {
+        name: [run(scenario, algorithm=name, seed=seed, engine="fast") for seed in _SEEDS]
+        for name in _NAMES
+    }
 
 
-def _row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+def _values(results: list[Result], metric: str) -> NDArray[np.float64]:
+    return np.array([getattr(result, metric) for result in results])
 
 
-def _header(*cells: object) -> None:
-    _row(*cells)
-    print("|---" * len(cells) + "|")
+def _cut(before: NDArray[np.float64], after: NDArray[np.float64]) -> str:
+    saved = 100 * (before - after) / before.mean()
+    return f"{saved.mean():.1f}% ± {half_width(saved.tolist()):.1f}"
 
 
-def _report(name: str, scenario: Scenario, pairs: list[Pair]) -> None:
-    def means(metric: str) -> list[float]:
-        return [fmean(getattr(r, metric) for r in results) for results in zip(*pairs, strict=True)]
-
-    def change(metric: str) -> str:
-        asp, shadow = means(metric)
-        return f"{shadow / asp - 1:+.1%}"
-
-    asp, shadow = means("bandwidth_blocking_ratio")
-    saved = [
-        (pair.asp.bandwidth_blocking_ratio or 0) - (pair.shadow.bandwidth_blocking_ratio or 0)
-        for pair in pairs
-    ]
-    interval = mean_interval(saved)
-    assert interval is not None
-    _row(
+def _report(name: str, scenario: Scenario, runs: Runs) -> None:
+    asp, shadow, timed = (1 - _values(runs[it], "normalized_revenue") for it in _NAMES)
+    blocked = [_values(runs[it], "bandwidth_blocking_ratio").mean() for it in _NAMES]
+    row(
         name,
         f"{scenario.wavelengths} × {scenario.slots}",
         f"{scenario.load:g}",
-        f"{asp:.4f}",
-        f"{shadow:.4f}",
-        f"{1 - shadow / asp:.1%} ± {50 * (interval[1] - interval[0]) / asp:.1f}",
-        *map(change, ("utilization", "mean_accepted_slots", "blocking_probability")),
+        *(f"{lost.mean():.4f}" for lost in (asp, shadow, timed)),
+        _cut(asp, shadow),
+        _cut(shadow, timed),
+        " / ".join(f"{ratio:.4f}" for ratio in blocked),
     )
 
 
-def _breakdown(title: str, field: str, keys: list[int], by_load: dict[int, list[Pair]]) -> None:
-    print()
-    _header(title, *keys)
-    for load, pairs in by_load.items():
-        for name, results in zip(Pair._fields, zip(*pairs, strict=True), strict=True):
-            shares = (fmean(getattr(result, field)[key] for result in results) for key in keys)
-            _row(f"`{name}`, {load} Erlang", *(f"{share:.3f}" for share in shares))
+def _breakdown(title: str, field: str, keys: list[int], runs: Runs) -> None:
+    header(title, *keys)
+    for name, results in runs.items():
+        shares = (fmean(getattr(result, field)[key] for result in results) for key in keys)
+        row(f"`{name}`", *(f"{share:.3f}" for share in shares))
 
 
 def main() -> None:
-    changes = ("Utilization", "Mean accepted size", "Requests blocked")
-    _header("Network", "W × T", "Erlang", "`asp`", "`shadow`", "Cut", *changes)
-    by_load = {load: compare(Scenario(load=load)) for load in _PAPER_LOADS}
-    for load, pairs in by_load.items():
-        _report("usnet24", Scenario(load=load), pairs)
-    for name, scenario in _OTHERS.items():
-        _report(name, scenario, compare(scenario))
-    distances = list(by_load[_PAPER_LOADS[0]][0].asp.blocking_by_distance)
-    _breakdown("Hop distance", "blocking_by_distance", distances, by_load)
-    _breakdown("Size", "blocking_by_size", [1, 2, 4, 8, 12, 16], by_load)
+    cuts = ("`shadow` against `asp`", "`shadow-timed` against `shadow`")
+    header("Network", "W × T", "Erlang", *(f"`{n}`" for n in _NAMES), *cuts, "Blocked bandwidth")
+    by_load = {}
+    for name, scenario in _CASES:
+        runs = compare(scenario)
+        _report(name, scenario, runs)
+        if name == "usnet24":
+            by_load[scenario.load] = runs
+    _breakdown("Hop distance", "blocking_by_distance", [*range(1, 7)], by_load[400])
+    _breakdown("Size", "blocking_by_size", [1, 2, 4, 8, 12, 16], by_load[400])
 
 
 if __name__ == "__main__":
