@@ -60,8 +60,28 @@ class Timing(NamedTuple):
 
 
 # Both as benchmarks/fit_shadow_timed.py prints them.
-CONSTANTS = Constants(convexity=0.3, joining=1.3, opening=-0.8, pressure=0.35, tilt=0.0)
-TIMING = Timing(horizon=2.5, offset=0.45, base=0.95, tilt_by_vacancy=0.5)
+CONSTANTS = Constants(
+    usable_weight=0.598,
+    convexity=0.197,
+    joining=0.702,
+    opening=-1.304,
+    own_fill=0.572,
+    scale=0.201,
+    scale_growth=0.578,
+    scale_by_deviation=1.51,
+    steepness=1.703,
+    most_cost=0.669,
+    overlap=0.744,
+    thinning=0.503,
+    pressure=0.496,
+    adjacent_weight=0.485,
+    few_wavelengths=1.0,
+    tilt=0.015,
+    tilt_by_size=0.125,
+    length_bonus=0.184,
+    size_bonus=0.123,
+)
+TIMING = Timing(horizon=3.165, offset=0.347, base=1.934, tilt_by_vacancy=0.218)
 
 # The entries of `ShadowTimed.clock`.
 _TIME, _HOLDING, _MEAN_HOLDING, _STATED = range(4)
