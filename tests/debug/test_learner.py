@@ -10,7 +10,7 @@ from emulator.debug.task import finish
 from emulator.engine.emulator import Emulator
 from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH
 from emulator.scenario.setup import resolve
-from tests.support.debugging import BUSY, RACING
+from tests.support.debugging import BUSY, EVENTFUL, RACING
 
 SHADOW = BUSY.replace(algorithm="shadow", load=90)
 
@@ -22,6 +22,8 @@ def learnt(emulator):
 KINDS = {
     "plain": {},
     "racing": RACING | {"otsi_range": 1},
+    "timed, restoration": EVENTFUL["restoration"] | {"algorithm": "shadow-timed"},
+    "timed, dedicated": EVENTFUL["dedicated"] | {"algorithm": "shadow-timed"},
 }
 
 
