@@ -21,9 +21,11 @@ def extra_time(scenario: Scenario, engine: str) -> float:
 
 
 def peak_bytes(engine: str, requests: int, details: bool) -> int:
-    """The most that Python and NumPy hold at once, from before the run to its result."""
+    """The most that Python and NumPy hold at once, from the first request to the result."""
     tracemalloc.start()
-    Emulation(engine=engine, requests=requests, details=details).run()
+    emulation = Emulation(engine=engine, requests=requests, details=details)
+    tracemalloc.reset_peak()
+    emulation.run()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
@@ -36,7 +38,7 @@ def main() -> None:
         print(f"{name:<28}{fast:>8.1%}{emulated:>10.1%}")
 
     print(f"\n{'Peak memory, MB':<28}{'without':>8}{'with':>10}")
-    for engine, sizes in {"fast": (10**5, 10**7), "emulator": (40_000, 120_000)}.items():
+    for engine, sizes in {"fast": (10**5, 10**7), "emulator": (35_000, 105_000)}.items():
         for requests in sizes:
             off, on = (peak_bytes(engine, requests, details) / 1e6 for details in (False, True))
             print(f"{f'{engine}, {requests:,} requests':<28}{off:>8.1f}{on:>10.1f}")

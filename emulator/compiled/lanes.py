@@ -114,6 +114,10 @@ def _first_lane(code: Emitter) -> Any:
     return code.builder.cttz(code.number(0, types.int64), ir.IntType(1)(0))
 
 
+def _count_lanes(code: Emitter) -> Any:
+    return code.builder.ctpop(code.number(0, types.int64))
+
+
 Table = NDArray[np.float64] | NDArray[np.int16]
 Combine = Callable[[Lanes, "Lanes | float"], Lanes]
 
@@ -141,6 +145,7 @@ maximum = cast(Combine, operation(_LANES, 2, lambda c: _pick(c, ">", _floats(c, 
 lowest = cast(Callable[[Lanes], float], operation(types.float64, 1, _lowest))
 in_lane = cast(Callable[[Lanes, int], float], operation(types.float64, 2, _in_lane))
 first_lane = cast(Callable[[int], int], operation(types.int64, 1, _first_lane))
+count_lanes = cast(Callable[[int], int], operation(types.int64, 1, _count_lanes))
 
 
 def _define_arithmetic(symbol: Callable[[Any, Any], Any], instruction: str) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed
-from emulator.compiled.lanes import at_least
+from emulator.compiled.lanes import at_least, count_lanes
 from emulator.metrics.tally import Outcomes
 from emulator.network.plan import FIBRE, FORWARD, Plan
 from emulator.network.state import Network
@@ -20,15 +20,16 @@ from emulator.reasons import Reason
 from emulator.traffic.block import Arrivals
 
 MOST_STEPS = 1000
+_CELLS_FOR_PATHS = 2**18
 _FIRST_STEP = 2.0**-30  # seconds; a power of two, so that no rounding moves a request's step
 
 # Entries of `clock`. The start is infinite until it is known.
 START, STEPS_A_SECOND = range(2)
 # Columns of `pools`: lit wavelengths, slots in use, their peak, their Σ change × time, and blocks
-# as the bottleneck. The last is scratch space for a list of pools.
-LIT, IN_USE, PEAK, MOMENT, BOTTLENECK, _TIGHTEST = range(6)
+# as the bottleneck. The last is scratch space.
+LIT, IN_USE, PEAK, MOMENT, BOTTLENECK, _ROOM = range(6)
 # Columns of `steps`, of which `pairs` has the first two.
-REQUESTS, BLOCKED, SLOTS, BLOCKED_SLOTS = range(4)
+ACCEPTED, BLOCKED, ACCEPTED_SLOTS, BLOCKED_SLOTS = range(4)
 # The levels Σ β·D and links down have two columns of `steps` each: Σ change, Σ change × time.
 EFFECTIVE, LINKS_DOWN = 4, 6
 
@@ -37,12 +38,17 @@ class DetailSums(NamedTuple):
     clock: NDArray[np.float64]
     pools: NDArray[np.float64]  # [pool, column]
     steps: NDArray[np.float64]  # [step of time, column]
+    paths: NDArray[
+        np.uint32
+    ]  # a row has a pair of nodes, the end of its list, and that list of pools
 
 
 def build_detail_sums(empty: Network) -> DetailSums:
     pools = np.zeros((len(empty.used), 6))
     pools[:, LIT] = np.count_nonzero(empty.free, axis=1)
-    return DetailSums(np.array([math.inf, 1 / _FIRST_STEP]), pools, np.zeros((MOST_STEPS, 8)))
+    clock, steps = np.array([math.inf, 1 / _FIRST_STEP]), np.zeros((MOST_STEPS, 8))
+    rows = min(empty.distance.size, 1 + _CELLS_FOR_PATHS // len(pools))
+    return DetailSums(clock, pools, steps, np.zeros((rows, 2 + len(pools)), np.uint32))
 
 
 @inline
@@ -70,7 +76,7 @@ def note_route(
         return
     elapsed = max(now - sums.clock[START], 0.0)
     for hop in range(len(fibres)):
-        pool = fibres[hop] >> pool_shift
+        pool = np.uint32(fibres[hop] >> pool_shift)  # unsigned, so that no index is tested
         in_use = sums.pools[pool, IN_USE] + slots
         sums.pools[pool, IN_USE] = in_use
         sums.pools[pool, PEAK] = max(sums.pools[pool, PEAK], in_use)
@@ -96,23 +102,14 @@ def note_block(
         return
     if reason < Reason.HOP_LIMIT:  # these are not for want of slots on a link
         return
-    from_source, to_target = network.distance[source], network.distance[target]
-    fewest, ties = network.wavelengths, 0
-    for node in range(len(from_source)):
-        if from_source[node] + to_target[node] != from_source[target]:
-            continue
-        for port in range(network.first_port[node], network.first_port[node + 1]):
-            fibre = signed(network.fibre_out[port])
-            if to_target[network.neighbour[port]] >= to_target[node] or _is_down(down, fibre):
-                continue
-            pool = fibre >> network.pool_shift
-            with_room = _wavelengths_with_room(network, pool, slots)
-            if with_room <= fewest and with_room < sums.pools[pool, LIT]:
-                ties *= with_room == fewest
-                sums.pools[ties, _TIGHTEST] = pool
-                fewest, ties = with_room, ties + 1
-    for tie in range(ties):
-        sums.pools[int(sums.pools[tie, _TIGHTEST]), BOTTLENECK] += 1
+    row = sums.paths[_row_of_paths(sums, network, down, source, target)]
+    pools, fewest = row[2 : row[1]], network.wavelengths
+    for pool in pools:
+        room = _wavelengths_with_room(network, signed(pool), slots)
+        room += network.wavelengths * (room == sums.pools[pool, LIT])
+        sums.pools[pool, _ROOM], fewest = room, min(fewest, room)
+    for pool in pools:
+        sums.pools[pool, BOTTLENECK] += sums.pools[pool, _ROOM] == fewest
 
 
 @kernel
@@ -153,16 +150,12 @@ def count_requests(
     stop: int,
 ) -> None:
     for at in range(first, stop):
-        if arrivals.warmup[at]:
-            continue
-        slots, blocked = arrivals.slots[at], signed(outcomes.reason[at] != Reason.ACCEPTED)
-        pairs[arrivals.source[at], arrivals.target[at], REQUESTS] += 1
-        pairs[arrivals.source[at], arrivals.target[at], BLOCKED] += blocked
-        step = _step_at(sums, arrivals.time[at] - sums.clock[START])
-        sums.steps[step, REQUESTS] += 1
-        sums.steps[step, BLOCKED] += blocked
-        sums.steps[step, SLOTS] += slots
-        sums.steps[step, BLOCKED_SLOTS] += slots * blocked
+        if not arrivals.warmup[at]:
+            is_blocked = np.uint32(outcomes.reason[at] != Reason.ACCEPTED)
+            step = _step_at(sums, arrivals.time[at] - sums.clock[START])
+            pairs[arrivals.source[at], arrivals.target[at], is_blocked] += 1
+            sums.steps[step, is_blocked] += 1
+            sums.steps[step, np.uint32(ACCEPTED_SLOTS + is_blocked)] += arrivals.slots[at]
 
 
 @kernel
@@ -177,10 +170,10 @@ def lengthen_steps(sums: DetailSums, elapsed: float) -> None:
 
 
 @inline
-def _step_at(sums: DetailSums, elapsed: float) -> int:
+def _step_at(sums: DetailSums, elapsed: float) -> np.uint32:
     if elapsed * sums.clock[STEPS_A_SECOND] >= MOST_STEPS:
         lengthen_steps(sums, elapsed)
-    return int(elapsed * sums.clock[STEPS_A_SECOND])
+    return np.uint32(elapsed * sums.clock[STEPS_A_SECOND])
 
 
 @inline
@@ -191,18 +184,36 @@ def _note_level(sums: DetailSums, level: int, change: int, elapsed: float) -> No
 
 
 @inline
-def _is_down(down: NDArray[np.bool_] | None, fibre: int) -> bool:
+def _row_of_paths(
+    sums: DetailSums, network: Network, down: NDArray[np.bool_] | None, source: int, target: int
+) -> int:
+    """List the pools on a pair's shortest paths, unless they are listed and no link can be down."""
+    pair = source * len(network.distance) + target
+    place = pair % len(sums.paths)
+    row = sums.paths[place]
+    if down is not None or row[0] != pair:
+        from_source, to_target, stop = network.distance[source], network.distance[target], 2
+        for node in range(len(from_source)):
+            if from_source[node] + to_target[node] != from_source[target]:
+                continue
+            for port in range(network.first_port[node], network.first_port[node + 1]):
+                fibre = signed(network.fibre_out[port])
+                if to_target[network.neighbour[port]] < to_target[node] and _is_up(down, fibre):
+                    row[stop], stop = fibre >> network.pool_shift, stop + 1
+        row[0], row[1] = pair, stop
+    return place
+
+
+@inline
+def _is_up(down: NDArray[np.bool_] | None, fibre: int) -> bool:
     if down is None:
-        return False
-    return bool(down[fibre])
+        return True
+    return not down[fibre]
 
 
 @inline
 def _wavelengths_with_room(network: Network, pool: int, slots: int) -> int:
     count = 0
     for band in range(network.bands):
-        mask = at_least(network.free, pool, band, slots)
-        while mask:
-            mask &= mask - 1
-            count += 1
+        count += count_lanes(at_least(network.free, pool, band, slots))
     return count

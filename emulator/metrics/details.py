@@ -85,10 +85,10 @@ class DetailMeter:
             yield *ends, mean, peak, int(row[kernels.BOTTLENECK])
 
     def _pair_rows(self) -> Iterator[tuple[Any, ...]]:
-        asked = np.nonzero(self._pairs[:, :, kernels.REQUESTS])
+        asked = np.nonzero(self._pairs.any(axis=2))
         sources, targets = ([self._topology.nodes[n] for n in end.tolist()] for end in asked)
         for source, target, row in zip(sources, targets, self._pairs[asked].tolist(), strict=True):
-            requests, blocked = row[kernels.REQUESTS], row[kernels.BLOCKED]
+            requests, blocked = sum(row), row[kernels.BLOCKED]
             yield source, target, requests, blocked, blocked / requests
 
 
@@ -101,11 +101,13 @@ def _timeline(sums: DetailSums, all_slots: int, elapsed: float) -> Iterator[tupl
     edges = np.minimum(seconds * np.arange(count + 1), elapsed)
     effective = _integrals(steps, kernels.EFFECTIVE, edges)
     down = _integrals(steps, kernels.LINKS_DOWN, edges)
-    counts = steps[:, [kernels.REQUESTS, kernels.BLOCKED, kernels.SLOTS, kernels.BLOCKED_SLOTS]]
-    for step, (requests, blocked, slots, blocked_slots) in enumerate(counts.astype(int).tolist()):
-        duration = float(edges[step + 1] - edges[step])
+    times, durations = (sums.clock[START] + edges).tolist(), np.diff(edges).tolist()
+    for step, counts in enumerate(steps[:, : kernels.EFFECTIVE].astype(int).tolist()):
+        blocked, blocked_slots = counts[kernels.BLOCKED], counts[kernels.BLOCKED_SLOTS]
+        requests = counts[kernels.ACCEPTED] + blocked
+        slots, duration = counts[kernels.ACCEPTED_SLOTS] + blocked_slots, durations[step]
         yield (
-            *(float(sums.clock[START] + edges[step]), duration),
+            *(times[step], duration),
             *(requests, blocked, slots, blocked_slots, ratio(blocked_slots, slots)),
             ratio(effective[step], duration * all_slots),
             ratio(down[step], duration),
@@ -116,4 +118,4 @@ def _integrals(steps: NDArray[np.float64], level: int, edges: NDArray[np.float64
     """Of a level over each step: what it began with, and each change until the step's end."""
     change, moment = steps[:, level], steps[:, level + 1]
     before = np.cumsum(change) - change
-    return np.maximum(before * np.diff(edges) + (change * edges[1:] - moment), 0)
+    return np.maximum(before * np.diff(edges) + (change * edges[1:] - moment), 0).tolist()

@@ -7,6 +7,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from emulator import Emulation, Pin, Request, Scenario, run
+from emulator.metrics import detail_sums
 from tests.support.networks import assert_empty, emulator_for, small_scenarios
 from tests.support.occupancy import Occupancy
 
@@ -76,7 +77,8 @@ def test_the_details_agree_with_the_log(kind, scenario, warmup, tmp_path_factory
         assert row == pytest.approx(expected, abs=1e-9)
 
 
-def test_the_engines_agree_wherever_they_stop_and_details_change_nothing_else():
+def test_the_engines_agree_wherever_they_stop_and_details_change_nothing_else(monkeypatch):
+    monkeypatch.setattr(detail_sums, "_CELLS_FOR_PATHS", 30)  # pairs share rows, as in a large net
     scenario = Scenario(algorithm="asp", topology="ring:5", load=60, requests=20_000, details=True)
     slow, fast = Emulation(scenario), Emulation(scenario, engine="fast")
     for until in (100, 700.5, 17_000, None):  # in the warm-up, after it, and in a later block
@@ -135,6 +137,15 @@ def test_an_unprotected_request_ran_short_on_the_way_of_its_backup():
     result = run(LINE, topology=links, wavelengths=2, trace=trace, recovery="dedicated")
     assert result.blocked_by_reason["unprotected"] == 2
     assert column(result, "bottleneck_blocks") == {"AB": 0, "BC": 1, "AC": 0, "CD": 0}
+
+
+def test_no_link_is_blamed_that_had_room_on_every_wavelength():
+    def refuse(network, request):
+        return None
+
+    result = run(LINE, algorithm=refuse, requests=5, warmup=0)
+    assert result.blocked_by_reason["policy"] == 5
+    assert column(result, "bottleneck_blocks") == {"AB": 0, "BC": 0}
 
 
 def test_no_link_is_blamed_for_a_race_or_a_pin():

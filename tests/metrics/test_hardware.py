@@ -2,7 +2,7 @@
 
 import pytest
 
-from emulator import Pin, Request, Scenario, run
+from emulator import Emulation, Pin, Request, Scenario, run
 
 STAR = Scenario(
     topology=[(leaf, "X", 200) for leaf in "ABCD"], wavelengths=1, slots=2, simplex=True
@@ -45,3 +45,15 @@ def test_with_signalling_a_line_is_held_from_its_grant_to_its_release():
     figures = run(STAR, trace=trace, signalling=True).hardware["nodes"]["X"]
     assert figures["mean_delayed_streams"] == pytest.approx(1.004 / 2.002)
     assert (figures["peak_delayed_streams"], figures["peak_banks"]) == (1, 1)
+
+
+def test_a_set_up_under_way_holds_up_no_figure_and_looking_changes_none():
+    # The first takes 100 ms to set up. X grants the second a line at 11 ms.
+    trace = [Request(0, "D", "E", 1, 9), delayed(0.01, "A", "B", 9), Request(2, "C", "X", 1, 1)]
+    scenario = STAR.replace(
+        topology=[*STAR.topology, ("D", "E", 1e4)], trace=trace, signalling=True
+    )
+    emulation = Emulation(scenario)
+    figures = emulation.run(until=0.05).hardware["nodes"]["X"]
+    assert figures["mean_delayed_streams"] == pytest.approx(0.039 / 0.05)
+    assert emulation.run().hardware == run(scenario).hardware
