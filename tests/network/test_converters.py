@@ -99,18 +99,23 @@ def test_on_a_fixed_path_a_request_is_blocked_only_if_nothing_fits():
 def test_the_search_slot_by_slot_misses_no_mix_of_wavelengths():
     dice, seen = random.Random(6), Counter()
     for _ in range(30):
-        scenario = random_scenario(dice, 4, 0, algorithm="asp", requests=25, load=10).replace(
-            wavelengths=3, slots=3, bandwidth=1, converters=1, slot_duration=0.001
+        # Converted calls, which leave each pool busy in some slots.
+        pins = [Pin([n, n + 1, n + 2], dice.sample(range(3), 2)) for n in dice.choices([0, 1], k=3)]
+        scenario = random_scenario(dice, 4, 0, algorithm="asp", wavelengths=3, slots=4).replace(
+            trace=[Request(0, pin.path[0], pin.path[-1], 1, 9, pin) for pin in pins],
+            converters=1,
+            conversion_range=dice.randint(1, 2),
+            otsi_range=dice.choice([0, 0, 1]),
+            slot_duration=0.001,
+            warmup=None,
+            seed=1,
         )
-        scenario = scenario.replace(
-            otsi_range=dice.choice([0, 1]), conversion_range=dice.randint(1, 2)
-        )
-        emulator, books = emulator_for(scenario), Books(scenario)
-        emulator.on_record = lambda record, books=books: (
-            books.expire(record.time),
-            record.path and books.take(record),
-        )
-        emulator.advance(24)
+        emulator, books, records = emulator_for(scenario), Books(scenario), []
+        emulator.on_record = records.append
+        emulator.advance(len(pins))
+        for record in records:
+            if record.path:
+                books.take(record)
         path, fibres = list("0123"), np.array([0, 2, 4], np.uint32)
         conversion = emulator.controller.router.conversion
         found = list(mixes_of_wavelengths(emulator.switches, conversion, fibres, 1))
