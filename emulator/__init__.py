@@ -1,8 +1,7 @@
 """Slotwave: an emulator of WDM–TDM switched optical mesh networks.
 
-The names listed here are the public interface. The packages below it may change, and each
-imports only from those before it: compiled, network, node_map, traffic, routing, metrics,
-formats, scenario, engine, gym, debug, study, ui.
+The names listed here are the public interface. The packages below it may change;
+docs/contributing.md explains their layers.
 """
 
 import importlib
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
     from emulator.debug.debugger import Debugger
     from emulator.debug.event import Event
     from emulator.debug.explain.explanation import Explanation
-    from emulator.engine.live_network import LiveNetwork
+    from emulator.engine.emulation.live_network import LiveNetwork
     from emulator.formats.output.graph import load_topology
     from emulator.metrics.result import Result
     from emulator.node_map.reading import NodeMap
@@ -41,7 +40,7 @@ _HOMES = {
     "Emulation": "api",
     "Event": "debug.event",
     "Explanation": "debug.explain.explanation",
-    "LiveNetwork": "engine.live_network",
+    "LiveNetwork": "engine.emulation.live_network",
     "NodeMap": "node_map.reading",
     "Pin": "traffic.request",
     "Record": "traffic.record",

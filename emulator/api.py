@@ -18,7 +18,7 @@ from emulator.scenario.settings import Scenario
 from emulator.traffic.record import Record
 
 if TYPE_CHECKING:
-    from emulator.engine.live_network import LiveNetwork
+    from emulator.engine.emulation.live_network import LiveNetwork
 
 
 def run(
@@ -54,7 +54,7 @@ class Emulation:
     @property
     def network(self) -> "LiveNetwork":
         """The live network, as a scenario's processes see it."""
-        from emulator.engine.emulator import Emulator
+        from emulator.engine.emulation.emulator import Emulator
 
         if not isinstance(self._engine, Emulator):
             raise InputError("engine", 'the fast engine has no live network; use engine="emulator"')

@@ -1,1 +1,1 @@
-"""The SimPy node, controller and request processes, and the fast loop beside them."""
+"""The two engines, what they share, and the driver that runs either."""

@@ -13,10 +13,10 @@ _STRETCH_SECONDS = 0.05
 
 def build_engine(setup: Setup) -> Engine:
     if setup.scenario.engine == "fast":
-        from emulator.engine.fast import FastEngine
+        from emulator.engine.fast.engine import FastEngine
 
         return FastEngine(setup)
-    from emulator.engine.emulator import Emulator
+    from emulator.engine.emulation.emulator import Emulator
 
     return Emulator(setup)
 

@@ -10,7 +10,7 @@ from gymnasium.error import ResetNeeded
 
 from emulator.compiled.addresses import Stored
 from emulator.compiled.jit import specialise
-from emulator.engine.fast import FastEngine
+from emulator.engine.fast.engine import FastEngine
 from emulator.errors import InputError
 from emulator.gym.stepping import Shared, step_all
 from emulator.gym.task import Task

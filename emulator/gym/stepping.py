@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from emulator.compiled.addresses import Stored
 from emulator.compiled.jit import inline, kernel, signed
 from emulator.compiled.lanes import LANES
-from emulator.engine.fast_loop import FastState, decide, release_ended
+from emulator.engine.fast.loop import FastState, decide, release_ended
 from emulator.network.state import Network
 from emulator.reasons import Reason
 from emulator.routing.policy import DECLINED, ROUTED, Choice, Search

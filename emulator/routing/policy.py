@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from emulator.compiled.jit import compile_method
 from emulator.compiled.lanes import ALL_LANES, LANES, aligned_zeros
+from emulator.network.equipment import Equipment
 from emulator.network.state import Network
 from emulator.network.topology import Topology
-from emulator.routing.conversion.offer import Conversion
 
 Routes = Sequence[tuple[int, ...]]  # paths, as nodes
 Fibres = Sequence[int] | NDArray[np.integer[Any]]
@@ -41,6 +41,21 @@ class Limits(NamedTuple):
 
     hops: int | None = None
     score: float | None = None
+
+
+class Conversion(NamedTuple):
+    """The converters on offer, and room for the wavelengths that a router chose."""
+
+    reach: int  # the conversion range
+    allowed: NDArray[np.bool_]  # by node: it has converters, and is not ruled out for this request
+    wavelengths: NDArray[np.int32]  # by hop, of the route just chosen
+
+
+def build_conversion(equipment: Equipment) -> Conversion | None:
+    if not equipment.converts:
+        return None
+    allowed = np.array(equipment.converters) > 0
+    return Conversion(equipment.conversion_range, allowed, np.zeros(len(allowed), np.int32))
 
 
 class Context(NamedTuple):

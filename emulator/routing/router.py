@@ -17,10 +17,10 @@ from emulator.compiled.jit import kernel, specialise
 from emulator.compiled.lanes import ALL_LANES, LANES
 from emulator.network.state import Network
 from emulator.routing.blocking import block_reason
-from emulator.routing.conversion.offer import Conversion
 from emulator.routing.policy import (
     ROUTED,
     Arrays,
+    Conversion,
     Explained,
     Fibres,
     Figures,

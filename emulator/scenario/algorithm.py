@@ -10,9 +10,8 @@ from emulator.network.equipment import Equipment
 from emulator.network.state import Network
 from emulator.network.topology import Topology
 from emulator.routing.catalogue import ALGORITHMS, Algorithm
-from emulator.routing.conversion.offer import build_conversion
 from emulator.routing.conversion.routers import build_converting_router
-from emulator.routing.policy import Context, Policy, Routes
+from emulator.routing.policy import Context, Policy, Routes, build_conversion
 from emulator.routing.router import CompiledRouter, Router
 from emulator.scenario.params import own_params
 from emulator.scenario.scripts import defined_in, run_script, split_file_and_name

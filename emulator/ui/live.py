@@ -11,7 +11,7 @@ from rich.text import Text
 
 from emulator.engine.base import Engine
 from emulator.engine.display import Display
-from emulator.engine.emulator import Emulator
+from emulator.engine.emulation.emulator import Emulator
 from emulator.metrics.result import capacity, ratio
 from emulator.metrics.tally import BLOCKED_SLOTS, OFFERED_SLOTS
 from emulator.progress import bar

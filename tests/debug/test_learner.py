@@ -7,7 +7,7 @@ import pytest
 from emulator import Debugger
 from emulator.debug.session import Session
 from emulator.debug.task import finish
-from emulator.engine.emulator import Emulator
+from emulator.engine.emulation.emulator import Emulator
 from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH
 from emulator.scenario.setup import resolve
 from tests.support.debugging import BUSY, EVENTFUL, RACING

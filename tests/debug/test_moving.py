@@ -8,7 +8,7 @@ from emulator import Debugger, Emulation, InputError, load_scenario
 from emulator.debug.replay import recording
 from emulator.debug.session import Session
 from emulator.debug.task import finish
-from emulator.engine.emulator import Emulator
+from emulator.engine.emulation.emulator import Emulator
 from emulator.network.switches import changing_tables
 from emulator.scenario.setup import resolve
 from tests.support.debugging import BUSY, EVENTFUL, HARDWARE, RACING, everything, outcome, recorded

@@ -5,7 +5,7 @@ from itertools import combinations
 from hypothesis import strategies as st
 
 from emulator import Scenario
-from emulator.engine.emulator import Emulator
+from emulator.engine.emulation.emulator import Emulator
 from emulator.scenario.setup import resolve
 
 

@@ -16,7 +16,7 @@ from emulator.debug.explain.past_router import Decision, PastRouter, Reply
 from emulator.debug.replay.entries import Entry, fibres_of, wavelengths_of
 from emulator.debug.replay.recording import Recording
 from emulator.engine.call import Call
-from emulator.engine.controller import Misfit
+from emulator.engine.emulation.controller import Misfit
 from emulator.reasons import REASON_NAMES, Reason
 from emulator.routing.policy import DECLINED, ROUTED, TOO_LONG
 from emulator.routing.search.cheapest import TIE

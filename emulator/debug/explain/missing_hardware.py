@@ -10,7 +10,7 @@ import numpy as np
 from emulator.debug.explain.findings import Direction, Hardware, Shortage
 from emulator.debug.replay.replica import Replica
 from emulator.engine.call import Call
-from emulator.engine.controller import Misfit
+from emulator.engine.emulation.controller import Misfit
 from emulator.network.assignment import assigner
 from emulator.network.equipment import UNLIMITED
 from emulator.network.granting import operate

@@ -14,7 +14,7 @@ from emulator.debug.replay.random_state import RandomState
 from emulator.debug.replay.recording import Recording
 from emulator.debug.replay.replica import Replica
 from emulator.engine.call import Call
-from emulator.engine.controller import Controller
+from emulator.engine.emulation.controller import Controller
 from emulator.errors import InputError
 from emulator.network.plan import Plan
 from emulator.network.state import Network

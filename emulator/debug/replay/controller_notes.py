@@ -5,7 +5,7 @@ from typing import Any
 from emulator.debug.replay.entries import Entry
 from emulator.debug.replay.random_state import RandomState
 from emulator.engine.call import Call
-from emulator.engine.controller import Controller
+from emulator.engine.emulation.controller import Controller
 from emulator.reasons import Reason
 from emulator.routing.router import Router
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from emulator.debug.replay.random_state import RandomState
 from emulator.engine.call import Call, EventKind, Purpose
-from emulator.engine.controller import Misfit
+from emulator.engine.emulation.controller import Misfit
 from emulator.network.plan import FIBRE, FORWARD, WAVELENGTH, Plan
 from emulator.routing.router import Router
 

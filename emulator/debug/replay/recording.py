@@ -10,7 +10,7 @@ from emulator.debug.replay.controller_notes import ControllerNotes
 from emulator.debug.replay.entries import Entry, Totals
 from emulator.debug.replay.origin import Origin, PassCheck
 from emulator.engine.call import Call, EventKind
-from emulator.engine.emulator import Emulator
+from emulator.engine.emulation.emulator import Emulator
 from emulator.errors import InputError, SlotwaveError
 
 SPACING = 2048  # events between checkpoints

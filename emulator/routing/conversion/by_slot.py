@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from emulator.network.plan import FORWARD, REVERSE
 from emulator.network.switches import Switches
 from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER
-from emulator.routing.conversion.offer import Conversion
+from emulator.routing.policy import Conversion
 
 MOST_STEPS = 500  # for one path
 

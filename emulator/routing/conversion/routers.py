@@ -8,9 +8,8 @@ import numpy as np
 
 from emulator.compiled.jit import kernel, signed, specialise
 from emulator.network.state import Network
-from emulator.routing.conversion.offer import Conversion
 from emulator.routing.conversion.walks import Walks, best_walk, build_walks
-from emulator.routing.policy import DECLINED, NO_ROUTE, ROUTED, Context, Search
+from emulator.routing.policy import DECLINED, NO_ROUTE, ROUTED, Context, Conversion, Search
 from emulator.routing.router import Answer, Router
 from emulator.routing.search.candidates import Candidates, build_candidates, candidate
 

@@ -13,8 +13,7 @@ from emulator.compiled.jit import inline, kernel, signed
 from emulator.compiled.lanes import LANES
 from emulator.limits import MAX_NODES
 from emulator.network.state import Network
-from emulator.routing.conversion.offer import Conversion
-from emulator.routing.policy import Search
+from emulator.routing.policy import Conversion, Search
 
 _HOP = MAX_NODES  # what a hop costs; a conversion costs 1
 _NO_WAY = 2**30

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from emulator.errors import InputError
 from emulator.network.state import Network
 from emulator.network.topology import Topology
-from emulator.routing.conversion.offer import Conversion
-from emulator.routing.policy import Search, allowed_wavelengths
+from emulator.routing.policy import Conversion, Search, allowed_wavelengths
 
 if TYPE_CHECKING:
     import networkx

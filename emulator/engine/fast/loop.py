@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed
 from emulator.compiled.lanes import ALL_LANES, LANES
-from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, Connections, chain
-from emulator.engine.fast_slots import SlotTables, give_back, grant, note_warmup
+from emulator.engine.fast.departures import ACTIVE, EFFECTIVE, LISTED, Connections, chain
+from emulator.engine.fast.slot_tables import SlotTables, give_back, grant, note_warmup
 from emulator.metrics.detail_sums import DetailSums, note_arrival, note_block, note_route
 from emulator.metrics.tally import Outcomes
 from emulator.network.state import Network, occupy

@@ -7,10 +7,10 @@ from typing import Any
 
 import simpy
 
-from emulator.engine.audit import Audit
 from emulator.engine.call import Call, Observer, Purpose
-from emulator.engine.controller import Controller
-from emulator.engine.node import SET_UP, TEAR_DOWN, build_nodes
+from emulator.engine.emulation.audit import Audit
+from emulator.engine.emulation.controller import Controller
+from emulator.engine.emulation.node import SET_UP, TEAR_DOWN, build_nodes
 from emulator.metrics.details import DetailMeter
 from emulator.metrics.hardware import HardwareMeter, SignalledHardwareMeter
 from emulator.network.granting import operate

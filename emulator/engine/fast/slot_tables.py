@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed, unsigned
-from emulator.engine.connections import LISTED, Connections, sort_chain
+from emulator.engine.fast.departures import LISTED, Connections, sort_chain
 from emulator.metrics.usage import Usage, build_usage, count_streams, hold, restart
 from emulator.network.assignment import Workspace, assign, build_workspace
 from emulator.network.plan import FIBRE, FIRST_STREAM, Plan, later, set_route

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import simpy
 
-from emulator.engine.clock import Clock, Process, Turn
+from emulator.engine.emulation.clock import Clock, Process, Turn
 from emulator.network.link_states import LinkStates
 from emulator.scenario.failures import Failure, Failures
 from emulator.scenario.settings import Scenario

@@ -6,9 +6,9 @@ from typing import Any
 import simpy
 
 from emulator.engine.call import Call, Purpose
-from emulator.engine.clock import Clock, Turn
-from emulator.engine.connection import Connection
-from emulator.engine.signalling import Attempts, Signalling
+from emulator.engine.emulation.clock import Clock, Turn
+from emulator.engine.emulation.connection import Connection
+from emulator.engine.emulation.signalling import Attempts, Signalling
 from emulator.reasons import Reason
 from emulator.scenario.setup import Setup
 

@@ -13,13 +13,13 @@ import numpy as np
 
 from emulator.engine.base import Engine
 from emulator.engine.call import Call, Observer
-from emulator.engine.clock import Clock
-from emulator.engine.live_network import LiveNetwork
-from emulator.engine.outages import Links, Outages
-from emulator.engine.requests import Requests
-from emulator.engine.script_errors import blame_script
-from emulator.engine.signalling import Signalling
-from emulator.engine.traffic_source import TrafficSource
+from emulator.engine.emulation.clock import Clock
+from emulator.engine.emulation.live_network import LiveNetwork
+from emulator.engine.emulation.outages import Links, Outages
+from emulator.engine.emulation.requests import Requests
+from emulator.engine.emulation.script_errors import blame_script
+from emulator.engine.emulation.signalling import Signalling
+from emulator.engine.emulation.traffic_source import TrafficSource
 from emulator.errors import USERS_FAULTS
 from emulator.metrics.details import DetailMeter
 from emulator.metrics.result import Row

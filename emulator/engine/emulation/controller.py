@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from emulator.compiled.jit import specialise
 from emulator.engine.call import Call, Purpose
-from emulator.engine.shortages import Shortages
+from emulator.engine.emulation.shortages import Shortages
 from emulator.network.assignment import assigner
 from emulator.network.plan import BY_HOP, FIBRE, FIRST_STREAM, FORWARD, WAVELENGTH, Plan, blank_plan
 from emulator.network.switches import Switches

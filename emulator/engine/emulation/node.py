@@ -7,7 +7,7 @@ from enum import IntEnum
 import simpy
 
 from emulator.engine.call import Call, Observer
-from emulator.engine.clock import Doorbell
+from emulator.engine.emulation.clock import Doorbell
 from emulator.network.equipment import SECONDS_PER_KM
 from emulator.network.granting import Hardware
 from emulator.network.refusals import ARRIVED, Refusal

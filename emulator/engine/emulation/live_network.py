@@ -10,12 +10,12 @@ import numpy as np
 import simpy
 
 from emulator.engine.call import Call
-from emulator.engine.clock import Clock, Turn
-from emulator.engine.connection import Connection
-from emulator.engine.outages import Outages
-from emulator.engine.requests import Requests
-from emulator.engine.signalling import Signalling
-from emulator.engine.traffic_source import TrafficSource
+from emulator.engine.emulation.clock import Clock, Turn
+from emulator.engine.emulation.connection import Connection
+from emulator.engine.emulation.outages import Outages
+from emulator.engine.emulation.requests import Requests
+from emulator.engine.emulation.signalling import Signalling
+from emulator.engine.emulation.traffic_source import TrafficSource
 from emulator.errors import InputError
 from emulator.reasons import REASON_NAMES
 from emulator.scenario.failures import links_named

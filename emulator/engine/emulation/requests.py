@@ -7,12 +7,12 @@ from typing import Any
 import simpy
 
 from emulator.engine.call import Call, EventKind, Observer
-from emulator.engine.clock import Clock, Process, Turn
-from emulator.engine.connection import Connection, Ending
-from emulator.engine.journal import Journal
-from emulator.engine.outages import Links
-from emulator.engine.recovery import RECOVERIES
-from emulator.engine.signalling import Signalling
+from emulator.engine.emulation.clock import Clock, Process, Turn
+from emulator.engine.emulation.connection import Connection, Ending
+from emulator.engine.emulation.journal import Journal
+from emulator.engine.emulation.outages import Links
+from emulator.engine.emulation.recovery import RECOVERIES
+from emulator.engine.emulation.signalling import Signalling
 from emulator.metrics.latency import LatencyMeter
 from emulator.metrics.survivability import SurvivabilityMeter
 from emulator.scenario.setup import Setup

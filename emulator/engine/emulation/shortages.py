@@ -12,9 +12,8 @@ from emulator.network.plan import BY_HOP, FIBRE, FORWARD, WAVELENGTH, Plan
 from emulator.network.switches import Switches
 from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER
 from emulator.reasons import Reason
-from emulator.routing.conversion.offer import Conversion
 from emulator.routing.conversion.routers import FewestHops
-from emulator.routing.policy import ROUTED
+from emulator.routing.policy import ROUTED, Conversion
 
 
 class Shortages:

@@ -4,10 +4,10 @@ import weakref
 from collections.abc import Iterator
 
 from emulator.engine.call import Call
-from emulator.engine.clock import Clock, Process, Turn
-from emulator.engine.connection import Connection
-from emulator.engine.outages import Outages
-from emulator.engine.requests import Requests
+from emulator.engine.emulation.clock import Clock, Process, Turn
+from emulator.engine.emulation.connection import Connection
+from emulator.engine.emulation.outages import Outages
+from emulator.engine.emulation.requests import Requests
 from emulator.scenario.setup import Setup
 from emulator.traffic.events import LogEvent
 

@@ -9,10 +9,10 @@ import numpy as np
 from emulator.compiled.jit import specialise
 from emulator.engine.base import Engine
 from emulator.engine.call import Call
-from emulator.engine.connections import ACTIVE, EFFECTIVE, LISTED, carry_over, no_connections
-from emulator.engine.fast_loop import FastState, serve
-from emulator.engine.fast_slots import build_slot_tables, usage_at
-from emulator.engine.slot_finder import SlotFinder
+from emulator.engine.fast.departures import ACTIVE, EFFECTIVE, LISTED, carry_over, no_connections
+from emulator.engine.fast.loop import FastState, serve
+from emulator.engine.fast.slot_finder import SlotFinder
+from emulator.engine.fast.slot_tables import build_slot_tables, usage_at
 from emulator.metrics.details import Departure, DetailMeter
 from emulator.metrics.hardware import hardware_figures
 from emulator.metrics.result import Row

@@ -8,7 +8,7 @@ from typing import Literal
 import simpy
 
 from emulator.engine.call import Call
-from emulator.engine.clock import Clock, Turn
+from emulator.engine.emulation.clock import Clock, Turn
 
 Ending = Literal["expired", "released", "dropped"]
 

@@ -1,0 +1,1 @@
+"""The SimPy emulator: processes for requests, nodes, traffic and failures."""

@@ -1,0 +1,1 @@
+"""The fast engine: the same decisions from one compiled loop."""
