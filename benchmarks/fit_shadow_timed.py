@@ -1,7 +1,8 @@
-"""Fits the constants of `shadow-timed` by an evolution strategy, in about 7 minutes on one core.
+"""Fits the constants of `shadow-timed` by an evolution strategy, in about 8 minutes on one core.
 
 Each generation meets new requests, on usnet24 and on networks drawn from `_MESHES` and `_CHAINS`.
-The reports use none of these seeds, and of these networks only usnet24 and nsfnet14.
+The reports use none of these seeds, and of these networks only usnet24.
+The rule for one wavelength is not fitted, and is off here.
 """
 
 import math
@@ -113,7 +114,7 @@ def _constants(point: NDArray[np.float64]) -> dict[str, Any]:
 
 def _score(point: NDArray[np.float64], cases: list[Case], shadows: list[float]) -> float:
     """The weighted mean of the losses, as shares of `shadow`'s on the same requests."""
-    with patch.multiple(shadow_timed, **_constants(point)):
+    with patch.multiple(shadow_timed, ONE_WAVELENGTH={}, **_constants(point)):
         losses = [_loss(case.scenario, "shadow-timed") for case in cases]
     return float(np.average(np.divide(losses, shadows), weights=[case.weight for case in cases]))
 

@@ -24,7 +24,7 @@ def _case(topology: Any, wavelengths: int, slots: int, load: float, **more: Any)
 
 _HOT_SPOT = {(a, b): 1 + 9 * (0 in (a, b)) for a in range(16) for b in range(16) if a != b}
 
-# Each load is a round one at which asp blocks about a tenth.
+# Each load is a round one at which asp blocks 7% to 17%.
 _OTHERS = {
     "cost239": _case("cost239", 16, 16, 330),
     "torus:5x5": _case("torus:5x5", 8, 32, 160),
@@ -38,8 +38,12 @@ _OTHERS = {
     "mesh:20, simplex": _case("mesh:20,seed=4", 16, 16, 410, simplex=True),
     "torus:4x4, hot spot": _case("torus:4x4", 16, 16, 180, traffic=_HOT_SPOT),
     "grid:3x5, sizes 1, 3, 12, 48": _case("grid:3x5", 16, 48, 240, bandwidth=[1, 3, 12, 48]),
+    "cost239, heavy load": _case("cost239", 20, 4, 450),
     "cost239, few wavelengths": _case("cost239", 4, 16, 60),
+    "nsfnet22, few channels": _case("nsfnet22", 8, 1, 53),
+    "mesh:24, two wavelengths": _case("mesh:24,seed=9", 2, 16, 13),
     "cost239, one wavelength": _case("cost239", 1, 16, 7.8),
+    "usnet24, one channel": _case("usnet24", 1, 1, 2.9),
 }
 
 

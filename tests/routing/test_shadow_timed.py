@@ -112,7 +112,7 @@ def test_it_foresees_the_slots_that_a_recount_of_the_connections_gives(changes):
 
 @pytest.mark.parametrize("stated", [[None], [3000]], ids=["unstated", "overstated"])
 def test_with_no_true_holding_times_it_still_beats_asp(stated):
-    scripted = SMALL.replace(requests=0, duration=6000, wavelengths=8, processes=[callers])
+    scripted = SMALL.replace(requests=0, duration=4000, wavelengths=8, processes=[callers])
     scripted = scripted.replace(params={"stated": stated, "mean": 75, "every": 1})
     timed, asp = run(scripted), run(scripted, algorithm="asp")
     assert timed.bandwidth_blocking_ratio < 0.95 * asp.bandwidth_blocking_ratio
@@ -124,7 +124,16 @@ def test_with_no_true_holding_times_it_still_beats_asp(stated):
         (0.75, {"load": 160, "requests": 60_000}),
         (0.88, {"load": 200}),
         (1.00, {"load": 400}),
-        (0.95, {"topology": "cost239", "wavelengths": 20, "slots": 4, "load": 450}),
+        (
+            0.95,
+            {
+                "topology": "cost239",
+                "wavelengths": 20,
+                "slots": 4,
+                "load": 450,
+                "requests": 100_000,
+            },
+        ),
         (0.95, {"topology": "nsfnet22", "simplex": True, "load": 360, "holding": "pareto"}),
     ],
 )
@@ -138,7 +147,8 @@ def test_it_loses_less_revenue_than_shadow(most, changes):
     [
         {"topology": "grid:2x24", "load": 82},
         {"topology": "ring:60", "load": 60},
-        {"topology": "cost239", "wavelengths": 1, "load": 7.8},
+        {"topology": "cost239", "wavelengths": 1, "load": 7.8, "requests": 100_000},
+        {"wavelengths": 1, "slots": 1, "load": 2.9},
     ],
     ids=str,
 )

@@ -83,6 +83,9 @@ CONSTANTS = Constants(
 )
 TIMING = Timing(horizon=3.165, offset=0.347, base=1.934, tilt_by_vacancy=0.218)
 
+# On one wavelength, uneven prices lose as often as they gain. These make all links' prices equal.
+ONE_WAVELENGTH = {"thinning": 0.0, "overlap": 0.0}
+
 # The entries of `ShadowTimed.clock`.
 _TIME, _HOLDING, _MEAN_HOLDING, _STATED = range(4)
 
@@ -151,8 +154,9 @@ class ShadowTimed(NamedTuple):
 def build(context: Context) -> ShadowTimed:
     network = context.network
     rows, columns = MOMENTS * len(network.used), network.bands * LANES
+    constants = CONSTANTS._replace(**ONE_WAVELENGTH) if network.wavelengths == 1 else CONSTANTS
     return ShadowTimed(
-        prices=build_prices(network, CONSTANTS),
+        prices=build_prices(network, constants),
         timing=TIMING,
         clock=np.zeros(4),
         departures=build_departures(network),
