@@ -239,4 +239,7 @@ def _recount(switches: Switches, fibre: int, wavelength: int, taken: int) -> Non
     switches.fibre_free[fibre, wavelength] -= taken
     after = pool_free(network, switches.fibre_free, fibre, wavelength)
     network.used[pool] += before - after
-    network.free[pool, wavelength] = 0 if switches.down[fibre] else after
+    if switches.down[fibre]:
+        network.hidden[0, wavelength] += after - before
+    else:
+        network.free[pool, wavelength] = after

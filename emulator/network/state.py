@@ -28,9 +28,10 @@ class Network(NamedTuple):
     fibre_out: NDArray[np.uint32]  # by port
     pool_in: NDArray[np.uint32]  # by port
     head: NDArray[np.uint32]  # by fibre: the node that it enters
-    distance: NDArray[np.uint16]  # [node, node]: hops in the empty network, the paper's D
+    distance: NDArray[np.uint16]  # [node, node]: hops over the links that are up, the paper's D
     free: NDArray[np.int16]  # [pool, wavelength], 0 where unlit, padded to whole bands
     used: NDArray[np.uint32]  # by pool, over all its wavelengths
+    hidden: NDArray[np.float64]  # [0, wavelength]: the slots that only a failure keeps from `free`
 
 
 def build_network(topology: Topology, wavelengths: int, slots: int, simplex: bool) -> Network:
@@ -62,6 +63,7 @@ def build_network(topology: Topology, wavelengths: int, slots: int, simplex: boo
         distance=distance,
         free=free,
         used=np.zeros(len(free), np.uint32),
+        hidden=np.zeros((1, bands * LANES)),
     )
 
 

@@ -70,7 +70,7 @@ def build_switches(network: Network, equipment: Equipment) -> Switches:
 def changing_tables(switches: Switches) -> list[NDArray[Any]]:
     """Enough arrays to put the hardware back as it was."""
     own = [table for table in (*switches, *(switches.units or ())) if isinstance(table, np.ndarray)]
-    return [switches.network.free, switches.network.used, *own]
+    return [switches.network.free, switches.network.used, switches.network.hidden, *own]
 
 
 def link_switch(switches: Switches) -> Callable[[NDArray[np.int64], bool], None]:
@@ -92,10 +92,13 @@ def _set_down(
 ) -> None:
     for link in links:
         for fibre in range(2 * link, 2 * link + 2):
+            stands_for_pool = not fibre & network.pool_shift
+            change = (int(is_down) - int(down[fibre])) * stands_for_pool
             down[fibre] = is_down
             for wavelength in range(network.wavelengths):
                 free = pool_free(network, fibre_free, fibre, wavelength)
                 network.free[fibre >> network.pool_shift, wavelength] = 0 if is_down else free
+                network.hidden[0, wavelength] += change * free
 
 
 @inline

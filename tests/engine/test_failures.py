@@ -243,3 +243,22 @@ def test_a_link_with_dashes_in_its_names_is_found_or_refused():
     assert run(dashed, failures=["time=0,link=c-a-b"]).survivability
     with pytest.raises(InputError, match="named by the nodes at its ends"):
         run(dashed, failures=["time=0,link=a-b-c"])
+
+
+@pytest.mark.parametrize("simplex", [False, True])
+def test_a_down_link_s_free_slots_are_not_in_use(simplex):
+    def held(time, path, wavelength, slots, holding):
+        return Request(time, *path, slots, holding, Pin(list(path), wavelength))
+
+    # λ0 has 2 slots in use throughout. λ1 has 3 until the cut drops them, and then 1.
+    trace = [held(0, "CD", 0, 2, 99), held(0, "AB", 1, 2, 99), held(0, "AD", 1, 1, 99)]
+    trace += [Request(time, "B", "C", 1, 1) for time in (5, 15, 25)]
+    links = [("A", "B"), ("B", "C"), ("C", "D"), ("D", "A"), ("A", "C", None, 1)]
+    square = SQUARE.replace(topology=links, wavelengths=2, trace=trace, simplex=simplex)
+    for failures in ([cut(10, "AB", 10)], [cut(10, "AB"), cut(12, "AC", 5)]):
+        for algorithm, chosen in (("ksp-mu", [1, 0, 0]), ("ksp-lu", [0, 1, 1])):
+            records = list(Emulation(square, algorithm=algorithm, failures=failures))
+            assert [record.wavelength for record in records[3:]] == chosen
+    for algorithm, chosen in (("ksp-mu", 1), ("ksp-lu", 0)):
+        records = list(Emulation(square, algorithm=algorithm, failures=[cut(10, "AC")]))
+        assert [record.wavelength for record in records[3:]] == [chosen] * 3

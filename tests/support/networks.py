@@ -44,5 +44,6 @@ def assert_empty(emulator):
         assert not switches.units.in_use.any()
         assert not switches.units.retune.any()
     assert not emulator.network.used.any()
+    assert not emulator.network.hidden.any()
     assert (emulator.network.free == emulator.setup.empty_network().free).all()
     assert emulator.occupancy == (0, 0)

@@ -184,7 +184,7 @@ class PastRouter:
 
 
 def _counts(network: Network) -> Arrays:
-    return [network.free, network.used, network.distance]
+    return [network.free, network.used, network.hidden, network.distance]
 
 
 @contextlib.contextmanager

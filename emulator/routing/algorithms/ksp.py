@@ -74,7 +74,8 @@ class Ksp(NamedTuple):
     ) -> Figures:
         free = network.free[pools]
         if self.rule in (MOST_USED, LEAST_USED):
-            return {"slots in use": self.lit[0, wavelength] - network.free[:, wavelength].sum()}
+            idle = network.free[:, wavelength].sum() + network.hidden[0, wavelength]
+            return {"slots in use": self.lit[0, wavelength] - idle}
         if self.rule == BEST_FIT:
             return {"free slots": free[:, wavelength].sum()}
         if self.rule == RANDOM_FIT:
@@ -129,6 +130,7 @@ def _costs(ksp: Ksp, network: Network, fibres: NDArray[np.uint32], band: int, fi
             lane, fits = first_lane(fits), fits & fits - 1
             costs = where(1 << lane, _draw(ksp.counter, band * LANES + lane), costs)
     else:
+        costs = load(network.hidden, 0, band)
         for pool in range(len(network.used)):
             costs = costs + load(network.free, pool, band)
         costs = (load(ksp.lit, 0, band) - costs) * (-1.0 if ksp.rule == MOST_USED else 1.0)
