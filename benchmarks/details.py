@@ -38,7 +38,7 @@ def main() -> None:
         print(f"{name:<28}{fast:>8.1%}{emulated:>10.1%}")
 
     print(f"\n{'Peak memory, MB':<28}{'without':>8}{'with':>10}")
-    for engine, sizes in {"fast": (10**5, 10**7), "emulator": (35_000, 105_000)}.items():
+    for engine, sizes in {"fast": (10**5, 10**7), "emulator": (20_000, 60_000)}.items():
         for requests in sizes:
             off, on = (peak_bytes(engine, requests, details) / 1e6 for details in (False, True))
             print(f"{f'{engine}, {requests:,} requests':<28}{off:>8.1f}{on:>10.1f}")
