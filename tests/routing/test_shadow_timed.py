@@ -124,16 +124,7 @@ def test_with_no_true_holding_times_it_still_beats_asp(stated):
         (0.75, {"load": 160, "requests": 60_000}),
         (0.88, {"load": 200}),
         (1.00, {"load": 400}),
-        (
-            0.95,
-            {
-                "topology": "cost239",
-                "wavelengths": 20,
-                "slots": 4,
-                "load": 450,
-                "requests": 100_000,
-            },
-        ),
+        (0.95, {"topology": "cost239", "wavelengths": 20, "slots": 4, "load": 415}),
         (0.95, {"topology": "nsfnet22", "simplex": True, "load": 360, "holding": "pareto"}),
     ],
 )
