@@ -3,8 +3,9 @@
 from emulator.formats.tables.arrays import is_array
 from emulator.formats.text.options import ReadOptions
 from emulator.network.topology import Topology
+from emulator.scenario.generated import read_weights
+from emulator.scenario.replayed import read_requests
 from emulator.scenario.settings import Scenario
-from emulator.scenario.workload import read_requests, read_weights
 
 
 def with_tables_read(

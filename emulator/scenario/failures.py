@@ -11,8 +11,8 @@ from emulator.errors import InputError, unknown
 from emulator.network.topology import Topology
 from emulator.scenario.declaration import strict
 from emulator.scenario.settings import Scenario
-from emulator.scenario.workload import Workload
 from emulator.text import counted
+from emulator.traffic.workload import Workload
 
 _TARGETS = ("link", "links", "node")
 _KEYS = ("time", *_TARGETS, "duration")

@@ -22,8 +22,9 @@ from emulator.scenario.params import check_strays
 from emulator.scenario.processes import Processes, listed_processes
 from emulator.scenario.scripts import split_file_and_name
 from emulator.scenario.settings import SETTINGS, Scenario, changed_settings
-from emulator.scenario.workload import Workload, resolve_workload, unused_by_trace
+from emulator.scenario.workload import resolve_workload, unused_by_trace
 from emulator.text import counted
+from emulator.traffic.workload import Workload
 
 _MOST_NAMED = 4
 _OF_DELAY_LINES = {

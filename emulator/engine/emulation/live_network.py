@@ -19,8 +19,8 @@ from emulator.engine.emulation.traffic_source import TrafficSource
 from emulator.errors import InputError
 from emulator.reasons import REASON_NAMES
 from emulator.scenario.failures import links_named
+from emulator.scenario.replayed import request_checker
 from emulator.scenario.setup import Setup
-from emulator.scenario.workload import request_checker
 from emulator.traffic.record import Record
 from emulator.traffic.request import Pin
 from emulator.traffic.streams import named_stream

@@ -102,7 +102,7 @@ class NetworkView:
         return [self._topology.fibres[hop] >> self._network.pool_shift for hop in hops]
 
     def distance(self, source: str, target: str) -> int:
-        """Hops in the empty network."""
+        """The fewest hops over the links on offer, however full they are."""
         ends = (self._topology.node(name, "distance") for name in (source, target))
         return int(self._network.distance[tuple(ends)])
 

@@ -1,0 +1,117 @@
+"""Resolves a trace: requests from a file or a list, and a log's events."""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Mapping
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from emulator.errors import InputError, unknown
+from emulator.formats.text.options import ReadOptions
+from emulator.network.topology import Topology
+from emulator.scenario.hardware import slot_rate
+from emulator.scenario.settings import Scenario
+from emulator.text import counted
+from emulator.traffic.block import Block, in_blocks
+from emulator.traffic.events import LogEvent
+from emulator.traffic.request import Pin, Request, RequestChecker
+from emulator.traffic.workload import Workload, no_events
+
+
+def replayed(
+    scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
+) -> Workload:
+    duration = scenario.duration or math.inf
+
+    def listed(notices: list[str]) -> Iterator[Request]:
+        if isinstance(scenario.trace, str | Path):
+            return read_requests(scenario, topology, options, notices)
+        return _listed(scenario.trace, request_checker(scenario, topology))
+
+    def events() -> Iterator[tuple[int, LogEvent]]:
+        if isinstance(scenario.trace, str | Path):
+            from emulator.formats.traffic.jsonlines import read_events
+
+            yield from read_events(Path(scenario.trace), topology, options)
+
+    def blocks() -> Iterator[Block]:
+        return in_blocks(takewhile(lambda request: request.time < duration, listed([])), topology)
+
+    # Read it through once, so that a fault in the last line stops the run before it starts.
+    total = warmup = largest = pins = 0
+    latest, open_ends = 0.0, set[int | None]()
+    for request in filter(lambda request: request.time < duration, listed(notices)):
+        if request.holding is None:
+            open_ends.add(total)
+        total += 1
+        warmup += bool(request.warmup)
+        largest = max(largest, int(request.slots))
+        pins += request.pin is not None
+        latest = request.time
+    has_open_ends, has_events = bool(open_ends), False
+    for _, event in events():
+        has_events = True
+        open_ends.discard(event.id)
+    if open_ends:
+        notices.append(
+            f"The trace has {counted(len(open_ends), 'request')} with no holding time and no "
+            "release. Any of them that is accepted holds to the end of the run."
+        )
+    return Workload(
+        blocks,
+        total,
+        warmup,
+        largest,
+        end=scenario.duration or (latest if total else math.inf),
+        events=events if has_events else no_events,
+        has_pins=pins > 0,
+        has_open_ends=has_open_ends,
+    )
+
+
+def request_checker(scenario: Scenario, topology: Topology) -> RequestChecker:
+    return RequestChecker(topology, scenario.wavelengths, scenario.slots, scenario.simplex)
+
+
+def read_requests(
+    scenario: Scenario, topology: Topology, options: ReadOptions, notices: list[str]
+) -> Iterator[Request]:
+    """Those of a trace that is a file, a DataFrame or an array."""
+    from emulator.formats.traffic.trace import read_trace
+
+    slots_for = rate.slots_for if (rate := slot_rate(scenario)) else None
+    remarks: list[str] = []
+    checker = request_checker(scenario, topology)
+    yield from read_trace(scenario.trace, checker, options, remarks, slots_for)
+    notices += [f"trace: {remark}" for remark in remarks]
+
+
+def _listed(entries: object, checker: RequestChecker) -> Iterator[Request]:
+    if not isinstance(entries, list | tuple):
+        raise InputError("trace", "should be a file name, a DataFrame or a list of requests")
+    for number, entry in enumerate(entries):
+        place = f"trace, request {number}"
+        request = _from_table(Request, entry, place)
+        if request.pin is not None:
+            request = dataclasses.replace(
+                request, pin=_from_table(Pin, request.pin, f"{place}, pin")
+            )
+        checker.check(request, place)
+        yield request
+
+
+def _from_table(kind: Any, entry: object, place: str) -> Any:
+    """A Request or a Pin, from itself or from a table of its fields."""
+    if isinstance(entry, kind):
+        return entry
+    fields = {field.name: field for field in dataclasses.fields(kind)}
+    if not isinstance(entry, Mapping):
+        raise InputError(place, f"should be a {kind.__name__}, or a table of {', '.join(fields)}")
+    for key in entry:
+        if key not in fields:
+            raise InputError(place, unknown("key", key, fields))
+    for key, field in fields.items():
+        if key not in entry and field.default is dataclasses.MISSING:
+            raise InputError(place, f"{key} is missing")
+    return kind(**entry)
