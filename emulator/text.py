@@ -23,8 +23,9 @@ def number(value: float | None, sign: str = "", places: int = 4) -> str:
     """A fixed number of decimals, but never a small value shown as none at all."""
     if value is None:
         return "-"
-    is_small = 0 < abs(value) < min(5 * 10**-places, 0.5)
-    return f"{value:{sign}.1e}" if is_small else f"{value:{sign}.{places}f}"
+    if not 0 < abs(value) < min(5 * 10**-places, 0.5):
+        return f"{value:{sign}.{places}f}"
+    return f"{value:{sign}.1e}" if abs(value) < 0.01 else f"{value:{sign}.2f}"
 
 
 def counted(number: int, noun: str) -> str:
