@@ -8,12 +8,13 @@ from pathlib import Path
 
 import simpy
 
+from emulator import errors
 from emulator.errors import InputError, blame
 
 _LIBRARIES = (
     *(str(Path(package.__file__ or "").parent) for package in (simpy, traceback)),
     *(sysconfig.get_path(kind) for kind in ("purelib", "platlib")),
-    str(Path(__file__).parents[1]),
+    str(Path(errors.__file__).parent),
     "<frozen",
     "numpy/",  # its compiled parts give relative names
 )
