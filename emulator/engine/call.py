@@ -19,6 +19,9 @@ class Purpose(Enum):
     RESTORATION = auto()
 
 
+REQUEST, BACKUP, RESTORATION = Purpose  # as an enum is slow to look in
+
+
 @dataclass(slots=True, eq=False)
 class Call:
     """A call for one route. A request's backup and its restorations are calls of its number."""
@@ -47,7 +50,7 @@ class Call:
     @property
     def is_new(self) -> bool:
         """Whether the algorithm has yet to meet this request."""
-        return not self.attempt and self.purpose is Purpose.REQUEST
+        return not self.attempt and self.purpose is REQUEST
 
     @property
     def links(self) -> list[int]:

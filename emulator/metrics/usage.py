@@ -113,10 +113,12 @@ def _hold_lines(usage: Usage, plan: Plan, position: int, change: int, now: float
         fibre, wavelength = plan[direction, hop - 1, FIBRE], plan[direction, hop - 1, WAVELENGTH]
         for column in range(FIRST_STREAM, plan.shape[2]):
             length = delay_before(shift, network.slots, plan, direction, hop, column)
+            if not length:
+                continue
             sent = plan[direction, hop - 1, column]
             usage.delay[wavelength, fibre, unsigned(sent)] += change * length
-            delayed += length > 0
-            if length and change > 0:
+            delayed += 1
+            if change > 0:
                 arrival = later(sent, shift[fibre], network.slots)
                 busy = lines_in_use(network, shift, usage.delay, node, wavelength, arrival, length)
                 most = max(most, busy)

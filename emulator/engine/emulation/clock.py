@@ -7,14 +7,16 @@ of a `simpy.Environment`, so SimPy's version is bounded.
 
 import heapq
 import math
+from collections import deque
 from collections.abc import Generator
 from enum import IntEnum
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import simpy
 from simpy.events import NORMAL, URGENT
 
 Process = Generator[simpy.Event, Any, None]
+Message = TypeVar("Message")
 
 
 class Turn(IntEnum):
@@ -27,19 +29,33 @@ class Turn(IntEnum):
     ARRIVAL = NORMAL + 3
 
 
-class Doorbell(simpy.Event):
-    """An event that happens each time it is rung. A new one for each message would cost more.
+END, ARRIVAL = Turn.END, Turn.ARRIVAL  # for every request's way, as an enum is slow to look in
 
-    The process that it wakes sets `callbacks` to an empty list, and can then wait for it again.
+
+class Mailbox(simpy.Event, Generic[Message]):
+    """An event that happens once for each message, for one process to wait on again and again.
+
+    A `simpy.Store` would take two new events for each.
     """
 
     def __init__(self, env: simpy.Environment) -> None:
         super().__init__(env)
         self._ok, self._value = True, None
-        self._queue, self._numbers = env._queue, env._eid
+        self._messages: deque[Message] = deque()
 
-    def ring(self) -> None:
-        heapq.heappush(self._queue, (self.env._now, NORMAL, next(self._numbers), self))
+    def put(self, message: Message) -> None:
+        if not self._messages:
+            env = self.env
+            heapq.heappush(env._queue, (env._now, NORMAL, next(env._eid), self))
+        self._messages.append(message)
+
+    def take(self) -> Message:
+        """The message that the process has just been woken for."""
+        self.callbacks = []
+        message = self._messages.popleft()
+        if self._messages:
+            self.env.schedule(self)
+        return message
 
 
 class Clock:

@@ -1,14 +1,14 @@
 """What a request has become since it arrived."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import simpy
 
 from emulator.engine.call import Call
-from emulator.engine.emulation.clock import Clock, Turn
+from emulator.engine.emulation.clock import END, Clock, Turn
 
 Ending = Literal["expired", "released", "dropped"]
 
@@ -18,7 +18,7 @@ class Connection:
     """The handle by which scripts, replayed logs and failures reach a request's process."""
 
     request: Call
-    routes: list[Call] = field(default_factory=list)  # the one that carries it, then any backup
+    routes: Sequence[Call] = ()  # the one that carries it, then any backup
     end: float = math.inf  # when it expires
     is_released: bool = False
     timer: simpy.Event | None = None  # what its process is waiting for
@@ -34,7 +34,7 @@ class Connection:
 
     def wait(self, clock: Clock, time: float = math.inf, turn: Turn = Turn.END) -> simpy.Event:
         """Until a time, its own end, or a call of `wake`."""
-        self.timer = clock.at(time, turn) if time < self.end else clock.at(self.end, Turn.END)
+        self.timer = clock.at(time, turn) if time < self.end else clock.at(self.end, END)
         return self.timer
 
     def wake(self, clock: Clock) -> None:

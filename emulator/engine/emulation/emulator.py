@@ -7,12 +7,13 @@ grants or refuses → the connection expires, is released or is cut → each nod
 import math
 import sys
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal
 
 import numpy as np
 
 from emulator.engine.base import Engine
-from emulator.engine.call import Call, Observer
+from emulator.engine.call import Observer
 from emulator.engine.emulation.clock import Clock
 from emulator.engine.emulation.live_network import LiveNetwork
 from emulator.engine.emulation.outages import Links, Outages
@@ -25,10 +26,12 @@ from emulator.metrics.details import DetailMeter
 from emulator.metrics.result import Row
 from emulator.metrics.tally import Outcomes
 from emulator.scenario.setup import Setup
-from emulator.traffic.block import Arrivals
+from emulator.traffic.block import Arrivals, no_arrivals
 from emulator.traffic.events import LogEvent
 
-_COUNTED_TOGETHER = 1024  # requests
+_COUNTED_TOGETHER = 256  # requests
+_counted_fields = attrgetter(*Arrivals._fields, "reason", "found")
+_ARRIVAL_TYPES = [column.dtype for column in no_arrivals()]
 _EVENTS_PER_REQUEST = 64  # more than most take
 
 
@@ -48,7 +51,7 @@ class Emulator(Engine):
         self._observer = observer
         self._journal = self.requests.journal
         self._journal.listeners.append(lambda event: self.on_event and self.on_event(event))
-        self._uncounted: list[Call] = []
+        self._uncounted: list[tuple[Any, ...]] = []
         self._has_revenue = True
         self._ended_at = math.inf
         self._final_metrics: dict[str, Any] | None = None
@@ -135,7 +138,7 @@ class Emulator(Engine):
         """Record the requests that have been decided. Returns whether the run should go on."""
         uncounted = self._uncounted
         for call in self._journal.decided(goal - self.settled - len(uncounted)):
-            uncounted.append(call)
+            uncounted.append(_counted_fields(call))
             if self.on_record:
                 self.on_record(self.record_of(call))
             if call is self.traffic.last and self.setup.scenario.duration is None:
@@ -145,26 +148,17 @@ class Emulator(Engine):
         return not self.is_over and self.settled + len(uncounted) < goal
 
     def _count_settled(self) -> None:
-        calls = self._uncounted
-        if calls:
-            arrivals = Arrivals(
-                time=np.array([call.time for call in calls], np.float64),
-                source=np.array([call.source for call in calls], np.uint32),
-                target=np.array([call.target for call in calls], np.uint32),
-                slots=np.array([call.slots for call in calls], np.uint32),
-                holding=np.array([call.holding for call in calls], np.float64),
-                warmup=np.array([call.warmup for call in calls], np.bool_),
-            )
+        rows = self._uncounted
+        if rows:
+            *asked, reasons, found = zip(*rows, strict=True)
+            arrivals = Arrivals(*map(np.array, asked, _ARRIVAL_TYPES))
             is_unstated = np.isinf(arrivals.holding)
             self._has_revenue &= not (is_unstated & ~arrivals.warmup).any()
             arrivals.holding[is_unstated] = 0
-            outcomes = Outcomes(
-                reason=np.array([call.reason for call in calls], np.uint8),
-                effective=np.array([call.found for call in calls], np.int64),
-            )
+            outcomes = Outcomes(np.array(reasons, np.uint8), np.array(found, np.int64))
             self.distance = self.signalling.links.whole_distance
-            self._count(arrivals, outcomes, 0, len(calls))
-            calls.clear()
+            self._count(arrivals, outcomes, 0, len(rows))
+            rows.clear()
 
     def _announce(self, kind: Literal["fail", "repair"], links: Links) -> None:
         names = [self.setup.topology.ends(link) for link in links]

@@ -10,7 +10,7 @@ import numpy as np
 import simpy
 
 from emulator.engine.call import Call
-from emulator.engine.emulation.clock import Clock, Turn
+from emulator.engine.emulation.clock import ARRIVAL, Clock
 from emulator.engine.emulation.connection import Connection
 from emulator.engine.emulation.outages import Outages
 from emulator.engine.emulation.requests import Requests
@@ -92,7 +92,7 @@ class LiveRequest(simpy.Event):
     def __init__(self, requests: Requests, request: Call) -> None:
         super().__init__(requests.clock.env)
         self._requests, self._connection = requests, Connection(request, on_decision=self._decide)
-        requests.clock.at(request.time, Turn.ARRIVAL).callbacks.append(self._arrive)
+        requests.clock.at(request.time, ARRIVAL).callbacks.append(self._arrive)
 
     def _arrive(self, _: simpy.Event) -> None:
         self._requests.arrive(self._connection)

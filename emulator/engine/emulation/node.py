@@ -1,13 +1,12 @@
 """A node: the SimPy process that alone grants its slots, delay lines and switch settings."""
 
-from collections import deque
 from collections.abc import Generator
 from enum import IntEnum
 
 import simpy
 
 from emulator.engine.call import Call, Observer
-from emulator.engine.emulation.clock import Doorbell
+from emulator.engine.emulation.clock import Mailbox
 from emulator.network.equipment import SECONDS_PER_KM
 from emulator.network.granting import Hardware
 from emulator.network.refusals import ARRIVED, Refusal
@@ -52,26 +51,20 @@ class Node:
         self._is_signalled = switching_time is not None
         self._switching_time = switching_time or 0.0
         self._observer = observer
-        self._inbox: deque[Message] = deque()
-        self._doorbell = Doorbell(env)
+        self.inbox: Mailbox[Message] = Mailbox(env)
         env.process(self._serve())
 
-    def deliver(self, message: Message) -> None:
-        if not self._inbox:
-            self._doorbell.ring()
-        self._inbox.append(message)
-
     def _serve(self) -> Generator[simpy.Event, None, None]:
-        # An event and a queue: a simpy.Store would take twice the events for each message.
-        doorbell, inbox = self._doorbell, self._inbox
-        handlers = (self._set_up, self._undo, self._tear_down)
+        inbox = self.inbox
         while True:
-            yield doorbell
-            doorbell.callbacks = []
-            kind, call, position, answer = inbox.popleft()
-            if inbox:
-                doorbell.ring()
-            handlers[kind](call, position, answer)
+            yield inbox
+            kind, call, position, answer = inbox.take()
+            if kind is SET_UP:
+                self._set_up(call, position, answer)
+            elif kind is TEAR_DOWN:
+                self._tear_down(call, position)
+            else:
+                self._undo(call, position, answer)
 
     def _set_up(self, call: Call, position: int, answer: simpy.Event | None) -> None:
         tag = call.number + 1
@@ -93,7 +86,7 @@ class Node:
         if self._observer:
             self._observer("undo", call, self.index)
 
-    def _tear_down(self, call: Call, position: int, _: simpy.Event | None) -> None:
+    def _tear_down(self, call: Call, position: int) -> None:
         tag = call.number + 1
         onward = self._disconnect(self._switches, self.index, tag, call.plan, position)
         if onward >= 0:
@@ -104,9 +97,9 @@ class Node:
     def _send(self, to: int, message: Message) -> None:
         neighbour, propagation = self.neighbours[to]
         if delay := self._switching_time + propagation:
-            self.env.timeout(delay).callbacks.append(lambda _: neighbour.deliver(message))
+            self.env.timeout(delay).callbacks.append(lambda _: neighbour.inbox.put(message))
         else:
-            neighbour.deliver(message)
+            neighbour.inbox.put(message)
 
     def _send_back(self, call: Call, position: int, answer: simpy.Event | None) -> None:
         if position:

@@ -36,7 +36,8 @@ class Restoration(Recovery):
 
     def recover(self, connection: Connection) -> Recovering:
         env, signalling = self._clock.env, self._signalling
-        signalling.tear_down(connection.routes.pop(), connection.end)
+        signalling.tear_down(connection.routes[0], connection.end)
+        connection.routes = ()
         ready = env.now + self._setup.scenario.restoration_time
         yield connection.wait(self._clock, ready, Turn.RESTORATION)
         if connection.ending(env.now):
@@ -47,7 +48,7 @@ class Restoration(Recovery):
         if connection.ending(env.now):
             signalling.abandon(route)
             return False
-        connection.routes.append(route)
+        connection.routes = (route,)
         signalling.keep(route, connection.end)
         return True
 
@@ -81,7 +82,7 @@ class DedicatedProtection(Recovery):
                 break
             if env.now >= ready and not all(map(is_cut, routes)):
                 if not is_cut(routes[1]):
-                    routes.reverse()
+                    connection.routes = routes[::-1]
                 return True
         return False
 

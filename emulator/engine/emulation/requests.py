@@ -73,7 +73,7 @@ class Requests:
             return
 
         start, meter = env.now, self._warmup_meter if request.warmup else self.survivability
-        self._accept(connection)
+        self._accept(connection, start)
         meter.due.change(request.slots, start)
         ending: Ending | None = "released" if connection.is_released else None
         is_lost = False
@@ -90,14 +90,15 @@ class Requests:
             self.unstated_holding += 0 if request.warmup else env.now - start
         elif ending == "dropped" and env.now < connection.end:
             yield self.clock.at(connection.end, Turn.END)  # its service is due until then
-        meter.due.change(-request.slots, min(env.now, connection.end))
+        end = min(env.now, connection.end)
+        meter.due.change(-request.slots, end)
         if is_lost:
-            meter.missed.change(-request.slots, min(env.now, connection.end))
+            meter.missed.change(-request.slots, end)
 
-    def _accept(self, connection: Connection) -> None:
-        request, now = connection.request, self._env.now
+    def _accept(self, connection: Connection, now: float) -> None:
+        request = connection.request
         connection.end = now + request.holding
-        connection.routes = [request, request.backup] if request.backup else [request]
+        connection.routes = (request, request.backup) if request.backup else (request,)
         for route in connection.routes:
             self._signalling.keep(route, connection.end)
         self.active[request.number] = connection

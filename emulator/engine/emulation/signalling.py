@@ -7,7 +7,7 @@ from typing import Any
 
 import simpy
 
-from emulator.engine.call import Call, Observer, Purpose
+from emulator.engine.call import BACKUP, RESTORATION, Call, Observer
 from emulator.engine.emulation.audit import Audit
 from emulator.engine.emulation.controller import Controller
 from emulator.engine.emulation.node import SET_UP, TEAR_DOWN, build_nodes
@@ -73,11 +73,11 @@ class Signalling:
             if call.plan is None:
                 break
             answer = simpy.Event(self._env)
-            self.nodes[call.source].deliver((SET_UP, call, 0, answer))
+            self.nodes[call.source].inbox.put((SET_UP, call, 0, answer))
             yield answer
             if not call.refusal:
-                if not self.is_cut(call):
-                    return Reason.ACCEPTED
+                if not (self.links.down and self.is_cut(call)):
+                    return 0
                 # A link failed behind the set-up. A copy, since a retry replaces the plan.
                 self.abandon(copy.copy(call))
             elif call.pin and call.refusal in _NO_RACE:
@@ -93,7 +93,7 @@ class Signalling:
     def keep(self, call: Call, end: float) -> None:
         """Put a route that has been set up into service, until `end`."""
         assert call.plan is not None
-        is_counted = not call.warmup and call.purpose is not Purpose.RESTORATION
+        is_counted = not call.warmup and call.purpose is not RESTORATION
         self.meter.established(call.plan, self._env.now, is_counted)
         if self.audit:
             self.audit.established(call)
@@ -110,7 +110,7 @@ class Signalling:
 
     def abandon(self, call: Call) -> None:
         """Give back a route that has been set up."""
-        self.nodes[call.source].deliver((TEAR_DOWN, call, 0, None))
+        self.nodes[call.source].inbox.put((TEAR_DOWN, call, 0, None))
 
     def _plan(self, call: Call) -> int:
         if self.links.down and self._is_cut_off(call):
@@ -121,7 +121,7 @@ class Signalling:
         self.router.observe(call.source, call.target, call.slots, now, call.holding, call.is_new)
         reason = self.controller.plan(call)
         # A retry has lost a race, a restoration is no request, and a pin had no choice of path.
-        is_blocked = reason and not call.attempt and call.purpose is not Purpose.RESTORATION
+        is_blocked = reason and not call.attempt and call.purpose is not RESTORATION
         if is_blocked and self.details and not (call.warmup or call.pin):
             state = self.switches.network, self.switches.down
             self.details.note_no_plan(*state, reason, call.source, call.target, call.slots)
@@ -136,7 +136,7 @@ class Signalling:
     def _track(self, call: Call, slots: int, end: float) -> None:
         assert call.plan is not None
         effective = 0
-        if call.purpose is not Purpose.BACKUP:
+        if call.purpose is not BACKUP:
             effective = slots * self.links.whole_distance.item(call.source, call.target)
         self.effective += effective
         if self.details:

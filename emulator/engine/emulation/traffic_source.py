@@ -4,7 +4,7 @@ import weakref
 from collections.abc import Iterator
 
 from emulator.engine.call import Call
-from emulator.engine.emulation.clock import Clock, Process, Turn
+from emulator.engine.emulation.clock import ARRIVAL, Clock, Process, Turn
 from emulator.engine.emulation.connection import Connection
 from emulator.engine.emulation.outages import Outages
 from emulator.engine.emulation.requests import Requests
@@ -32,7 +32,7 @@ class TrafficSource:
             while event and (event.time, place) <= (call.time, self.offered):
                 yield from self._replay(event)
                 place, event = next(events, (0, None))
-            yield clock.at(call.time, Turn.ARRIVAL)
+            yield clock.at(call.time, ARRIVAL)
             connection = Connection(call)
             if event:
                 self._offered[self.offered] = connection
@@ -50,7 +50,8 @@ class TrafficSource:
             rows = zip(*(column.tolist() for column in arrivals), strict=True)
             for at, row in enumerate(rows):
                 call = Call(-1, *row)
-                call.pin = pins.get(at)
+                if pins:
+                    call.pin = pins.get(at)
                 yield call
 
     def _replay(self, event: LogEvent) -> Process:
