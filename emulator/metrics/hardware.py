@@ -12,7 +12,15 @@ import simpy
 
 from emulator.compiled.jit import specialise
 from emulator.metrics.result import ratio
-from emulator.metrics.usage import DELAY_LINE, Usage, build_usage, count_streams, hold, restart
+from emulator.metrics.usage import (
+    DELAY_LINE,
+    Usage,
+    build_usage,
+    count_streams,
+    establish,
+    hold,
+    restart,
+)
 from emulator.network.equipment import SECONDS_PER_KM, Equipment
 from emulator.network.granting import Hardware
 from emulator.network.plan import Plan, blank_plan
@@ -78,6 +86,7 @@ class HardwareMeter:
         self._names, self._equipment = names, equipment
         self._restart = specialise(restart, self.usage, 0.0)
         self._hold = specialise(hold, self.usage, blank_plan(1, 1, 1), 0, 0, 0, 0.0)
+        self._establish = specialise(establish, self.usage, blank_plan(1, 1, 1), 0.0, True)
         self._count_streams = specialise(count_streams, self.usage, blank_plan(1, 1, 1))
 
     def watch(self, hardware: Hardware, env: simpy.Environment) -> Hardware:
@@ -91,9 +100,7 @@ class HardwareMeter:
 
     def established(self, plan: Plan, now: float, counted: bool) -> None:
         """Every node has granted this plan, and it is kept."""
-        self._hold(self.usage, plan, 0, plan.shape[1] + 1, 1, now)
-        if counted:
-            self._count_streams(self.usage, plan)
+        self._establish(self.usage, plan, now, counted)
 
     def ending(self, plan: Plan, now: float) -> None:
         """Its teardown starts."""

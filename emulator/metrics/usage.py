@@ -83,6 +83,14 @@ def hold(usage: Usage, plan: Plan, first: int, stop: int, change: int, now: floa
 
 
 @kernel
+def establish(usage: Usage, plan: Plan, now: float, is_counted: bool) -> None:
+    """A plan takes all its hardware at once."""
+    hold(usage, plan, signed(0), plan.shape[1] + 1, signed(1), now)
+    if is_counted:
+        count_streams(usage, plan)
+
+
+@kernel
 def count_streams(usage: Usage, plan: Plan) -> None:
     directions, hops, columns = plan.shape
     streams, is_converted = usage.streams[0], False

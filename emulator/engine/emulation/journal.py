@@ -43,8 +43,9 @@ class Journal:
             if call.reason is not None:
                 most -= 1
                 yield call
-            for event in self._events_after.pop(call.number, ()):
-                self._publish(event)
+            if self._events_after:
+                for event in self._events_after.pop(call.number, ()):
+                    self._publish(event)
 
     def _publish(self, event: LogEvent) -> None:
         for listener in self.listeners:

@@ -1,6 +1,6 @@
 """A node: the SimPy process that alone grants its slots, delay lines and switch settings."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from enum import IntEnum
 
 import simpy
@@ -47,12 +47,22 @@ class Node:
         self.env = env
         self.index = index
         self.neighbours: dict[int, tuple[Node, float]] = {}  # with the seconds to reach each
+        self._send_to: dict[int, Callable[[Message], None]] = {}
         self._switches, self._connect, self._disconnect = hardware
         self._is_signalled = switching_time is not None
         self._switching_time = switching_time or 0.0
         self._observer = observer
         self.inbox: Mailbox[Message] = Mailbox(env)
         env.process(self._serve())
+
+    def join(self, neighbour: "Node", propagation: float) -> None:
+        delay = self._switching_time + propagation
+
+        def send_slowly(message: Message) -> None:
+            self.env.timeout(delay).callbacks.append(lambda _: neighbour.inbox.put(message))
+
+        self.neighbours[neighbour.index] = neighbour, propagation
+        self._send_to[neighbour.index] = send_slowly if delay else neighbour.inbox.put
 
     def _serve(self) -> Generator[simpy.Event, None, None]:
         inbox = self.inbox
@@ -70,9 +80,10 @@ class Node:
         tag = call.number + 1
         onward = self._connect(self._switches, self.index, tag, call.plan, position)
         if onward >= 0:
-            self._send(onward, (SET_UP, call, position + 1, answer))
+            self._send_to[onward]((SET_UP, call, position + 1, answer))
         elif onward == ARRIVED:
-            self._answer(answer, self._switching_time + self._way_back(call))
+            way_back = self._way_back(call) if self._is_signalled else 0
+            self._answer(answer, self._switching_time + way_back)
         else:
             call.refusal = Refusal(onward)
             self._send_back(call, position, answer)
@@ -90,21 +101,14 @@ class Node:
         tag = call.number + 1
         onward = self._disconnect(self._switches, self.index, tag, call.plan, position)
         if onward >= 0:
-            self._send(onward, (TEAR_DOWN, call, position + 1, None))
+            self._send_to[onward]((TEAR_DOWN, call, position + 1, None))
         if self._observer:
             self._observer("release", call, self.index)
-
-    def _send(self, to: int, message: Message) -> None:
-        neighbour, propagation = self.neighbours[to]
-        if delay := self._switching_time + propagation:
-            self.env.timeout(delay).callbacks.append(lambda _: neighbour.inbox.put(message))
-        else:
-            neighbour.inbox.put(message)
 
     def _send_back(self, call: Call, position: int, answer: simpy.Event | None) -> None:
         if position:
             previous = call.path(self._switches.network)[position - 1]
-            self._send(previous, (UNDO, call, position - 1, answer))
+            self._send_to[previous]((UNDO, call, position - 1, answer))
         else:
             self._answer(answer, self._switching_time)
 
@@ -117,8 +121,6 @@ class Node:
 
     def _way_back(self, call: Call) -> float:
         """The seconds that the acknowledgement takes from here, the target, to the source."""
-        if not self._is_signalled:
-            return 0
         node, seconds = self, 0.0
         for previous in call.path(self._switches.network)[-2::-1]:
             node, propagation = node.neighbours[previous]
@@ -134,6 +136,6 @@ def build_nodes(
     nodes = [Node(env, n, hardware, switching_time, observer) for n in range(len(topology.nodes))]
     for a, b, length_km, _ in topology.links:
         propagation = (length_km or 0) * SECONDS_PER_KM if scenario.signalling else 0
-        nodes[a].neighbours[b] = nodes[b], propagation
-        nodes[b].neighbours[a] = nodes[a], propagation
+        nodes[a].join(nodes[b], propagation)
+        nodes[b].join(nodes[a], propagation)
     return nodes

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from emulator.compiled.jit import inline, kernel, signed, unsigned
 from emulator.engine.fast.departures import LISTED, Connections, sort_chain
-from emulator.metrics.usage import Usage, build_usage, count_streams, hold, restart
+from emulator.metrics.usage import Usage, build_usage, establish, hold, restart
 from emulator.network.assignment import Workspace, assign, build_workspace
 from emulator.network.plan import FIBRE, FIRST_STREAM, Plan, later, set_route
 from emulator.network.switches import Switches, build_switches
@@ -66,9 +66,7 @@ def grant(
     tables.last_tag[0] += 1
     tag = active.tag[active.totals[LISTED]] = tables.last_tag[0]
     _set_sender(tables.switches, plan, choice.wavelength, tag)
-    hold(tables.usage, plan, signed(0), choice.hops + 1, signed(1), arrivals.time[at])
-    if not arrivals.warmup[at]:
-        count_streams(tables.usage, plan)
+    establish(tables.usage, plan, arrivals.time[at], not arrivals.warmup[at])
     return True
 
 
