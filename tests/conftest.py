@@ -1,10 +1,15 @@
+import gc
 import json
+import os
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from emulator import run
 from emulator.ui.cli import main
+
+gc.set_threshold(50_000)  # compiling makes millions of objects, and few of them are garbage
 
 settings.register_profile(
     "seeded",
@@ -14,6 +19,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+# An algorithm's second engine compiles far sooner in the process that compiled its first.
+COMPILED_BY = {"gw0": ("otga", "asp", "ksp-ff", "wsp", "swp"), "gw1": ("shadow", "shadow-timed")}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _share_the_compiling():
+    for algorithm in COMPILED_BY.get(os.environ.get("PYTEST_XDIST_WORKER"), ()):
+        for engine in ("fast", "emulator"):
+            run(algorithm=algorithm, engine=engine, requests=1, warmup=0)
 
 
 class Finished(NamedTuple):

@@ -15,11 +15,13 @@ from numba.core import event, types
 from numba.extending import overload_method
 
 from emulator.compiled.cache import is_kept, keep_on_disk
+from emulator.compiled.inlining import InlineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True}
+_INLINE = {**_INNER, "forceinline": True, "pipeline_class": InlineCompiler}
 
 signed = cast(Callable[[Any], int], np.int64)
 """Widens an array's item or a constant, so that what it is passed to is compiled only once."""
@@ -37,12 +39,12 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function into its callers. Only compiled code may call it."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    return cast(Function, numba.njit(**_INLINE)(function))
 
 
 def allocating(function: Function) -> Function:
     """Compile a rarely called function that may allocate. Only compiled code may call it."""
-    return cast(Function, numba.njit(**{**_INNER, "_nrt": True, "forceinline": False})(function))
+    return cast(Function, numba.njit(**{**_INNER, "_nrt": True})(function))
 
 
 def compile_method(prototype: Callable[..., object]) -> None:
@@ -56,7 +58,7 @@ def compile_method(prototype: Callable[..., object]) -> None:
         return getattr(arguments[0].instance_class, name, prototype)
 
     resolve.__signature__ = inspect.signature(prototype)  # type: ignore[attr-defined]
-    overload_method(types.BaseNamedTuple, name, strict=False, jit_options=_INNER)(resolve)
+    overload_method(types.BaseNamedTuple, name, strict=False, jit_options=_INLINE)(resolve)
 
 
 def specialise(function: Function, *example: object) -> Function:
