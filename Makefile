@@ -7,8 +7,9 @@ BENCHMARKS ?= speed
 run: .venv/has-product
 	@$(BIN)/slotwave run
 
+# Many tests start Python, which is much slower where it may keep no bytecode.
 test: .venv/has-test
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 --dist worksteal
 
 # Each `>=` in pyproject.toml becomes `==`. Those versions have wheels for Python 3.11.
 test-lowest:

@@ -1,6 +1,7 @@
 """Checks one value with pydantic, and words its complaints as our own error."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Annotated, Any
 
@@ -52,8 +53,18 @@ def as_input_error(error: ValidationError, *place: str) -> InputError:
     return InputError(where, f"{cause}, not {first['input']!r:.80}")
 
 
+def checker(kind: Any) -> Callable[[object, str], Any]:
+    """`checked` for many values of one type. Making it is the slow part."""
+    adapter = TypeAdapter(kind)
+
+    def check(value: object, place: str) -> Any:
+        try:
+            return adapter.validate_python(value)
+        except ValidationError as error:
+            raise as_input_error(error, place) from None
+
+    return check
+
+
 def checked(kind: Any, value: object, place: str) -> Any:
-    try:
-        return TypeAdapter(kind).validate_python(value)
-    except ValidationError as error:
-        raise as_input_error(error, place) from None
+    return checker(kind)(value, place)

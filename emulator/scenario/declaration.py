@@ -45,11 +45,15 @@ class Setting:
 
     def checked(self, value: object) -> Any:
         """The value in its own type, even if a flag gave it as text."""
-        from emulator.checks import checked
-
         if self.kind is Any or value is self.default:
             return value
-        return checked(strict(self.kind, self.limits), value, self.name)
+        return self._check(value, self.name)
+
+    @functools.cached_property
+    def _check(self) -> Callable[[object, str], Any]:
+        from emulator.checks import checker
+
+        return checker(strict(self.kind, self.limits))
 
 
 def setting(

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from emulator.checks import Number, checked
+from emulator.checks import Number, checker
 from emulator.errors import InputError
 from emulator.formats.text.options import ReadOptions
 from emulator.limits import MAX_REQUESTS
@@ -167,12 +167,13 @@ def _listed_demands(given: object, topology: Topology) -> Demands:
     if not isinstance(given, Iterable):
         raise InputError("traffic", shape)
     demands: dict[tuple[str, str], float] = {}
+    check_weight = checker(Annotated[Number, Field(ge=0)])
     for row in given:
         if not isinstance(row, list | tuple) or len(row) != 3:
             raise InputError("traffic", shape)
         place = f"traffic, from {row[0]} to {row[1]}"
         source, target = (topology.nodes[topology.node(end, place)] for end in row[:2])
-        weight = checked(Annotated[Number, Field(ge=0)], row[2], place)
+        weight = check_weight(row[2], place)
         if source == target and weight:
             raise InputError(place, "a node sends no traffic to itself")
         demands[source, target] = demands.get((source, target), 0) + weight

@@ -6,7 +6,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, get_args
 
-from emulator.checks import Number, Whole, checked
+from emulator.checks import Number, Whole, checker
 from emulator.errors import InputError, unknown
 from emulator.formats.text.decoding import stream_lines
 from emulator.formats.text.files import at
@@ -38,6 +38,7 @@ def read_events(
     """
     if not _has_events(path, topology, options):
         return
+    check_number, check_whole = checker(Number), checker(Whole)
     requests, latest = 0, 0.0
     moved: dict[object, int] = {}  # the place of each request whose id is not that
     for place, record in _objects(stream_lines(path, options, topology.nodes), str(path)):
@@ -50,7 +51,7 @@ def read_events(
         kind = record["event"]
         if kind not in _EVENTS:
             raise InputError(place, unknown("event", kind, _EVENTS))
-        time = checked(Number, record.get("time"), f"{place}, time")
+        time = check_number(record.get("time"), f"{place}, time")
         if time < latest:
             raise InputError(
                 place, f"events go in order of time, and {time!r} is before {latest!r}"
@@ -62,7 +63,7 @@ def read_events(
             links = [topology.ends(topology.link(ends, place)) for ends in record["links"]]
             yield requests, LogEvent(kind, time, links=links)
         elif kind != "move":
-            given = checked(Whole, record.get("id"), f"{place}, id")
+            given = check_whole(record.get("id"), f"{place}, id")
             if not 0 <= (number := moved.get(given, given)) < requests:
                 raise InputError(place, f"no request above this {kind} has the id {given}")
             yield requests, LogEvent(kind, time, number)
