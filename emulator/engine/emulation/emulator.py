@@ -151,7 +151,7 @@ class Emulator(Engine):
         rows = self._uncounted
         if rows:
             *asked, reasons, found = zip(*rows, strict=True)
-            arrivals = Arrivals(*map(np.array, asked, _ARRIVAL_TYPES))
+            arrivals = Arrivals._make(map(np.array, asked, _ARRIVAL_TYPES))
             is_unstated = np.isinf(arrivals.holding)
             self._has_revenue &= not (is_unstated & ~arrivals.warmup).any()
             arrivals.holding[is_unstated] = 0
