@@ -10,11 +10,11 @@ import tempfile
 from pathlib import Path
 
 RELEASE = "4b4161a"
-ROUNDS = 7
+ROUNDS = 9
 JOBS = [
-    ("otga", "emulator", 40_000),
-    ("asp", "emulator", 40_000),
-    *((name, "fast", 1_000_000) for name in ("otga", "asp", "wsp", "swp", "shadow", "ksp-ff")),
+    ("otga", "emulator", 15_000),
+    ("asp", "emulator", 15_000),
+    *((name, "fast", 400_000) for name in ("otga", "asp", "wsp", "swp", "shadow", "ksp-ff")),
 ]
 _HERE = Path(__file__).parents[1]
 # Each side measures itself with its own copy of the benchmarks, whenever it is asked.

@@ -10,6 +10,7 @@ from emulator import run
 from emulator.ui.cli import main
 
 gc.set_threshold(50_000)  # compiling makes millions of objects, and few of them are garbage
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the many processes that tests start
 
 settings.register_profile(
     "seeded",
