@@ -9,6 +9,7 @@ import pytest
 from emulator import Emulation, InputError, Pin, Request, Route, Scenario, link_cost, run
 from emulator.routing.catalogue import ALGORITHMS
 from tests.support import replay
+from tests.support.networks import assert_empty, emulator_for
 
 SQUARE = Scenario(
     topology=[("A", "B", 200), ("B", "C", 200), ("C", "D", 200), ("D", "A", 200)],
@@ -125,6 +126,14 @@ def test_a_set_up_that_meets_a_cut_is_refused_and_tried_again(story):
         failures = [cut(time, "BC")]
         assert story(failures=failures, **signalled)[1][0] == "0 contention"
         assert story(failures=failures, retries=1, **signalled)[1][0] == "0 accept ADC"
+
+
+def test_a_connection_that_ends_while_it_is_being_restored_leaves_nothing():
+    # It holds from 0.002 s to 10.103 s, and its new route is on the way from 10.1 s to 10.106 s.
+    late = {"trace": [Request(0, "A", "B", 2, 10.101)], "failures": [cut(10, "AB", 5)]}
+    emulator = emulator_for(SQUARE.replace(recovery="restoration", signalling=True, **late))
+    assert_empty(emulator)
+    assert emulator.result().survivability["dropped"] == 1
 
 
 @pytest.mark.parametrize("pin", [Pin(["A", "B"], 0, [[0]]), Pin(["A", "B"], 0, [[0]], [[1]])])
