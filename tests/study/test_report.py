@@ -81,7 +81,11 @@ def test_the_release_s_folder_opens(slotwave, has_tables, recwarn):
     for table in ("results", "summary", "differences", "by_size", "by_distance"):
         for old, new in zip(rows_in(RELEASED / f"{table}.csv"), getattr(study, table), strict=True):
             for name in old.keys() - (set() if has_tables else {"fluid_bound"}):
-                assert old[name] == ("" if new[name] is None else str(new[name])), (table, name)
+                if isinstance(new[name], float) and name.endswith(("_low", "_high")):
+                    # Student's t differs in its eleventh digit between versions of SciPy.
+                    assert float(old[name]) == pytest.approx(new[name], rel=1e-9), (table, name)
+                else:
+                    assert old[name] == ("" if new[name] is None else str(new[name])), (table, name)
     assert slotwave("report", "o").status == 0
     assert contents("o/runs") == runs
     assert load_study("o") == study

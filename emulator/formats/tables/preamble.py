@@ -86,7 +86,8 @@ def find_body(
     if table.header_rows is None and (header is None or header.comment):
         is_stray = nodes is not None and body.rows[0].cells[0] not in nodes
         _take_counts(body, (vocabulary is LINK or is_stray) and not literal, notices)
-    if len(body.rows) > 1 and is_footer(last := body.rows[-1], body.rows[-2]):
+    *others, last = body.rows
+    if others and is_footer(last, others[-1]) and not _names_a_node(last, others, body.header):
         notices.append(f"skipped {table.span([last])}, {shown(last.cells[0])}")
         body.rows = body.rows[:-1]
     return body
@@ -96,6 +97,13 @@ def is_footer(row: Row, above: Row) -> bool:
     """A node may be called Total, but not on its own, nor under a column of numbers."""
     is_apart = not any(row.cells[1:2]) or above.cells[0][:1].isdigit()
     return is_apart and fold(row.cells[0]) in (*TOTALS, "end", "eof")
+
+
+def _names_a_node(row: Row, others: list[Row], header: list[str]) -> bool:
+    """Our own export lists a node with no links on a row of its own, with its place in order."""
+    is_linked = any(cell and not looks_numeric(cell) for cell in row.cells[1:2])
+    is_mentioned = any(row.cells[0] in other.cells[:2] for other in others)
+    return "source_order" in header or is_linked or is_mentioned
 
 
 def note_skipped(table: Table, rows: list[Row], notices: list[str]) -> None:

@@ -5,7 +5,7 @@ import io
 
 import networkx
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from emulator.errors import InputError
@@ -27,6 +27,8 @@ AWKWARD = [
     st.lists(st.sampled_from([None, 0, 1.05, 1.125, 1e-7, 800]), min_size=1, max_size=5),
     st.sampled_from([None, 3]),
 )
+@example(names=["a", "b", "Total"], lengths=[None], wavelengths=None)
+@example(names=["1", "Total", "target"], lengths=[5, 5], wavelengths=None)
 def test_exports_read_back_the_same(tmp_path_factory, names, lengths, wavelengths):
     graph = networkx.empty_graph(names)
     for a, b, km in zip(names, names[1:], lengths, strict=False):
