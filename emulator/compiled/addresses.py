@@ -4,17 +4,14 @@ A kernel that is handed an address stays the same whatever lies there, so it can
 while a user's code is not.
 """
 
+import functools
 from collections.abc import Callable
-from typing import Any, Generic, NoReturn, TypeVar, cast
+from typing import Any, NoReturn, cast
 
 import numba
-import numpy as np
 from numba.core import types
-from numba.extending import NativeValue, intrinsic, models, register_model, typeof_impl, unbox
-
-from emulator.compiled.jit import kernel, specialise
-
-Item = TypeVar("Item")
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
 
 
 class Address(int):
@@ -29,6 +26,13 @@ class Address(int):
 
     def __reduce_ex__(self, _: object) -> NoReturn:
         raise TypeError("compiled state cannot be copied or pickled; build it again instead")
+
+
+@functools.cache
+def size_in_memory(kind: types.Type) -> int:
+    """The bytes that compiled code holds a value in."""
+    context = cpu_target.target_context
+    return int(context.get_abi_sizeof(context.get_value_type(kind)))
 
 
 def python_address(function: Callable[..., object]) -> Address:
@@ -84,54 +88,3 @@ def _call_compiled(_: Any, address: Any, arguments: Any) -> Any:
 
 call_compiled = cast(Callable[[int, tuple[Any, ...]], bool], intrinsic(_call_compiled))
 """call_compiled(address, arguments): False if it raised. Nothing checks the arguments' types."""
-
-
-class _Pointer(types.CPointer):  # type: ignore[misc]
-    """One that Python can pass."""
-
-
-class Stored(Address, Generic[Item]):
-    """Named tuples of one type, laid out as compiled code holds them, and indexed there.
-
-    Handing a kernel a tuple costs time for each array in it; handing it this costs none.
-    """
-
-    kind: _Pointer
-    _items: list[Item]
-    _put: Callable[..., None]
-
-    def __new__(cls, example: Item, count: int) -> "Stored[Item]":
-        kind, context = numba.typeof(example), numba.core.registry.cpu_target.target_context
-        memory = np.zeros((count, context.get_abi_sizeof(context.get_value_type(kind))), np.uint8)
-        self = cast("Stored[Item]", super().__new__(cls, memory.ctypes.data, memory))
-        self.kind, self._items = _Pointer(kind), [example] * count
-        self._put = specialise(_put, self, 0, example)
-        for index in range(count):
-            self[index] = example
-        return self
-
-    def __getitem__(self, index: int) -> Item:
-        return self._items[index]
-
-    def __setitem__(self, index: int, item: Item) -> None:
-        self._items[index] = item  # keeps its arrays alive
-        self._put(self, index, item)
-
-
-@kernel
-def _put(stored: Stored[Item], index: int, item: Item) -> None:
-    stored[index] = item
-
-
-def _model(manager: Any, kind: _Pointer) -> Any:
-    return models.PrimitiveModel(manager, kind, manager[kind.dtype].get_value_type().as_pointer())
-
-
-def _unbox(kind: _Pointer, address: Any, call: Any) -> Any:
-    pointer = call.pyapi.long_as_voidptr(address)
-    return NativeValue(call.builder.bitcast(pointer, call.context.get_value_type(kind)))
-
-
-register_model(_Pointer)(_model)
-typeof_impl.register(Stored)(lambda stored, _: stored.kind)
-unbox(_Pointer)(_unbox)

@@ -5,8 +5,9 @@ So it cannot allocate: state and scratch space are arrays in named tuples, made 
 """
 
 import contextlib
+import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,12 +17,15 @@ from numba.extending import overload_method
 
 from emulator.compiled.cache import is_kept, keep_on_disk
 from emulator.compiled.inlining import InlineCompiler
+from emulator.compiled.unpacking import unpacked_once
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Answer = TypeVar("Answer")
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER = {**_OPTIONS, "no_cpython_wrapper": True}
 _INLINE = {**_INNER, "forceinline": True, "pipeline_class": InlineCompiler}
+_COMPILED: dict[Hashable, tuple[Any, tuple[types.Type, ...]]] = {}
 
 signed = cast(Callable[[Any], int], np.int64)
 """Widens an array's item or a constant, so that what it is passed to is compiled only once."""
@@ -66,8 +70,33 @@ def specialise(function: Function, *example: object) -> Function:
 
     Calling it skips numba's look-up by type, which takes microseconds for named tuples.
     """
-    dispatcher: Any = function
-    return cast(Function, dispatcher.compile(tuple(map(numba.typeof, example))))
+    return cast(Function, _compiled(function, example)[0])
+
+
+def bind(
+    function: Callable[..., Answer], tables: Sequence[object], *example: object
+) -> Callable[..., Answer]:
+    """As `specialise`, with `tables` given for good as the first arguments."""
+    machine_code, kinds = _compiled(function, (*tables, *example))
+    return functools.partial(machine_code, *map(unpacked_once, tables, kinds))
+
+
+def _compiled(dispatcher: Any, example: tuple[object, ...]) -> tuple[Any, tuple[types.Type, ...]]:
+    """Remembered, because numba takes longer to work out the types than a small run lasts."""
+    key = dispatcher, _type_key(example)
+    if key not in _COMPILED:
+        kinds = tuple(map(numba.typeof, example))
+        _COMPILED[key] = dispatcher.compile(kinds), kinds
+    return _COMPILED[key]
+
+
+def _type_key(value: object) -> Hashable:
+    """Equal for two values only if numba gives them one type."""
+    if isinstance(value, tuple):
+        return type(value), *map(_type_key, value)
+    if type(value) is np.ndarray:
+        return value.dtype, value.ndim, value.flags.num
+    return cast(Hashable, numba.typeof(value))
 
 
 @contextlib.contextmanager

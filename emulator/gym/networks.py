@@ -1,15 +1,14 @@
 """Fast engines that wait for an agent before each request. Both environments are made of them."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 from gymnasium.error import ResetNeeded
 
-from emulator.compiled.addresses import Stored
-from emulator.compiled.jit import specialise
+from emulator.compiled.jit import bind
+from emulator.compiled.stored import Stored
 from emulator.engine.fast.engine import FastEngine
 from emulator.errors import InputError
 from emulator.gym.stepping import Shared, step_all
@@ -53,7 +52,7 @@ class Networks:
             )
         common = Stored(Shared(self._first_fit.candidates, self.taken, self.rewards), 1)
         stored = self._states, self._offers, common
-        self._step_all = partial(specialise(step_all, *stored, True), *stored)
+        self._step_all = bind(step_all, stored, True)
         self._left_in_block = self._left_in_episode = 0
 
     @property

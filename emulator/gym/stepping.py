@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.addresses import Stored
 from emulator.compiled.jit import inline, kernel, signed
 from emulator.compiled.lanes import LANES
+from emulator.compiled.stored import Stored
 from emulator.engine.fast.loop import FastState, decide, release_ended
 from emulator.network.state import Network
 from emulator.reasons import Reason

@@ -3,13 +3,12 @@
 import copy
 import math
 from collections.abc import Iterable, Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import specialise
+from emulator.compiled.jit import bind, specialise
 from emulator.metrics import detail_sums as kernels
 from emulator.metrics.detail_sums import START, STEPS_A_SECOND, DetailSums
 from emulator.metrics.result import Row, capacity, ratio
@@ -43,13 +42,13 @@ class DetailMeter:
         self.sums = kernels.build_detail_sums(empty)
         self._pairs = np.zeros((len(topology.nodes), len(topology.nodes), 2), np.uint32)
         self._network, self._topology = empty, topology
-        self.start = self._bound(kernels.start, 0.0)
-        self.note_plan = self._bound(kernels.note_plan, blank_plan(1, 1, 1), 0, 0, 0.0)
-        self.note_links_down = self._bound(kernels.note_links_down, 0, 0.0)
-        down = np.zeros(0, np.bool_)
-        self.note_no_plan = self._bound(kernels.note_no_plan, empty, down, 0, 0, 0, 0)
-        example = (self._pairs, no_arrivals(), blank_outcomes(0), 0, 0)
-        self.count_requests = partial(self._bound(kernels.count_requests, *example), self._pairs)
+        sums, down = [self.sums], np.zeros(0, np.bool_)
+        self.start = bind(kernels.start, sums, 0.0)
+        self.note_plan = bind(kernels.note_plan, sums, blank_plan(1, 1, 1), 0, 0, 0.0)
+        self.note_links_down = bind(kernels.note_links_down, sums, 0, 0.0)
+        self.note_no_plan = bind(kernels.note_no_plan, sums, empty, down, 0, 0, 0, 0)
+        example = no_arrivals(), blank_outcomes(0), 0, 0
+        self.count_requests = bind(kernels.count_requests, [self.sums, self._pairs], *example)
         specialise(kernels.lengthen_steps, self.sums, 0.0)  # now, and not when a result is due
 
     def summary(self, now: float, departures: Iterable[Departure] = ()) -> dict[str, list[Row]]:
@@ -69,9 +68,6 @@ class DetailMeter:
             name: [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
             for name, rows in tables.items()
         }
-
-    def _bound(self, kernel: Any, *example: object) -> Any:
-        return partial(specialise(kernel, self.sums, *example), self.sums)
 
     def _link_rows(self, sums: DetailSums, elapsed: float) -> Iterator[tuple[Any, ...]]:
         network, names = self._network, self._topology.nodes

@@ -3,14 +3,14 @@
 import copy
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 import simpy
 
-from emulator.compiled.jit import specialise
+from emulator.compiled.jit import bind
 from emulator.metrics.result import ratio
 from emulator.metrics.usage import (
     DELAY_LINE,
@@ -77,6 +77,25 @@ def hardware_figures(
     return figures
 
 
+class _Gauges(NamedTuple):
+    """The kernels that change a Usage, bound to one."""
+
+    restart: Callable[..., None]
+    hold: Callable[..., None]
+    establish: Callable[..., None]
+    count_streams: Callable[..., None]
+
+    @classmethod
+    def of(cls, usage: Usage) -> "_Gauges":
+        plan = blank_plan(1, 1, 1)
+        return cls(
+            bind(restart, [usage], 0.0),
+            bind(hold, [usage], plan, 0, 0, 0, 0.0),
+            bind(establish, [usage], plan, 0.0, True),
+            bind(count_streams, [usage], plan),
+        )
+
+
 class HardwareMeter:
     """For set-ups that take no time, so that all of a plan's nodes act at one instant."""
 
@@ -84,10 +103,7 @@ class HardwareMeter:
         self.usage = build_usage(switches)
         self.started: float | None = None
         self._names, self._equipment = names, equipment
-        self._restart = specialise(restart, self.usage, 0.0)
-        self._hold = specialise(hold, self.usage, blank_plan(1, 1, 1), 0, 0, 0, 0.0)
-        self._establish = specialise(establish, self.usage, blank_plan(1, 1, 1), 0.0, True)
-        self._count_streams = specialise(count_streams, self.usage, blank_plan(1, 1, 1))
+        self._gauges = _Gauges.of(self.usage)
 
     def watch(self, hardware: Hardware, env: simpy.Environment) -> Hardware:
         """The hardware for the nodes to operate."""
@@ -96,15 +112,15 @@ class HardwareMeter:
     def start(self, now: float) -> None:
         """The warm-up is over."""
         self.started = now
-        self._restart(self.usage, now)
+        self._gauges.restart(now)
 
     def established(self, plan: Plan, now: float, counted: bool) -> None:
         """Every node has granted this plan, and it is kept."""
-        self._establish(self.usage, plan, now, counted)
+        self._gauges.establish(plan, now, counted)
 
     def ending(self, plan: Plan, now: float) -> None:
         """Its teardown starts."""
-        self._hold(self.usage, plan, 0, plan.shape[1] + 1, -1, now)
+        self._gauges.hold(plan, 0, plan.shape[1] + 1, -1, now)
 
     def summary(self, now: float) -> dict[str, Any] | None:
         return hardware_figures(self._up_to_date(), self._equipment, self._names, now)
@@ -141,15 +157,15 @@ class SignalledHardwareMeter(HardwareMeter):
     def watch(self, hardware: Hardware, env: simpy.Environment) -> Hardware:
         attempts, queue = self._attempts, self._queue
 
-        def connect(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> int:
-            answer = hardware.connect(switches, node, tag, plan, position)
+        def connect(node: int, tag: int, plan: Plan, position: int) -> int:
+            answer = hardware.connect(node, tag, plan, position)
             if answer >= ARRIVED:
                 attempt = attempts.get(id(plan)) or attempts.setdefault(id(plan), _Attempt(plan))
                 attempt.positions.add(position)
                 queue.append(_Change(attempt, position, 1, env.now))
             return answer
 
-        def disconnect(switches: Switches, node: int, tag: int, plan: Plan, position: int) -> int:
+        def disconnect(node: int, tag: int, plan: Plan, position: int) -> int:
             attempt = attempts.get(id(plan))
             if attempt and position in attempt.positions:
                 attempt.is_kept = bool(attempt.is_kept)
@@ -158,7 +174,7 @@ class SignalledHardwareMeter(HardwareMeter):
                     del attempts[id(plan)]
                 queue.append(_Change(attempt, position, -1, env.now))
                 self._count_known()
-            return hardware.disconnect(switches, node, tag, plan, position)
+            return hardware.disconnect(node, tag, plan, position)
 
         return Hardware(hardware.switches, connect, disconnect)
 
@@ -169,7 +185,7 @@ class SignalledHardwareMeter(HardwareMeter):
     def established(self, plan: Plan, now: float, counted: bool) -> None:
         self._attempts[id(plan)].is_kept = True
         if counted:
-            self._count_streams(self.usage, plan)
+            self._gauges.count_streams(plan)
 
     def ending(self, plan: Plan, now: float) -> None:
         pass  # each node's release is seen as it happens
@@ -177,19 +193,23 @@ class SignalledHardwareMeter(HardwareMeter):
     def _count_known(self) -> None:
         queue = self._queue
         while queue and not (isinstance(queue[0], _Change) and queue[0].attempt.is_kept is None):
-            self._count(self.usage, queue.popleft())
+            _count(self._gauges, queue.popleft())
 
     def _up_to_date(self) -> Usage:
         """Leaves out the set-ups under way. On a copy, since they may yet be kept."""
         self._count_known()
-        usage = copy.deepcopy(self.usage) if self._queue else self.usage
+        if not self._queue:
+            return self.usage
+        usage = copy.deepcopy(self.usage)
+        gauges = _Gauges.of(usage)
         for change in self._queue:
-            self._count(usage, change)
+            _count(gauges, change)
         return usage
 
-    def _count(self, usage: Usage, change: _Change | float) -> None:
-        if not isinstance(change, _Change):
-            self._restart(usage, change)
-        elif change.attempt.is_kept:
-            plan, position = change.attempt.plan, change.position
-            self._hold(usage, plan, position, position + 1, change.sign, change.time)
+
+def _count(gauges: _Gauges, change: _Change | float) -> None:
+    if not isinstance(change, _Change):
+        gauges.restart(change)
+    elif change.attempt.is_kept:
+        plan, position = change.attempt.plan, change.position
+        gauges.hold(plan, position, position + 1, change.sign, change.time)

@@ -1,13 +1,12 @@
 """Which slots a connection's streams take: greedily, then exactly if that strands any."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, signed, specialise, unsigned
+from emulator.compiled.jit import bind, inline, kernel, signed, unsigned
 from emulator.network.availability import has_line, has_units
 from emulator.network.plan import (
     FIBRE,
@@ -54,9 +53,8 @@ def build_workspace(switches: Switches) -> Workspace:
 
 def assigner(switches: Switches) -> Callable[[Plan, NDArray[np.uint32], int, int], bool]:
     """`assign` for these switches, with its own scratch space."""
-    work = build_workspace(switches)
-    example = (switches, work, blank_plan(1, 1, 1), np.zeros(1, np.uint32), 0, 0)
-    return partial(specialise(assign, *example), switches, work)
+    tables = switches, build_workspace(switches)
+    return bind(assign, tables, blank_plan(1, 1, 1), np.zeros(1, np.uint32), 0, 0)
 
 
 @kernel

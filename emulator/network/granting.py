@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from emulator.compiled.jit import inline, kernel, signed, specialise
+from emulator.compiled.jit import bind, inline, kernel, signed
 from emulator.network.plan import (
     FIBRE,
     FIRST_STREAM,
@@ -21,7 +21,7 @@ from emulator.network.units import CONVERTER, RECEIVER, TRANSMITTER, Units, can_
 
 
 class Hardware(NamedTuple):
-    """The tables, with `connect` and `disconnect` ready to be called on them."""
+    """The tables, with `connect` and `disconnect` bound to them."""
 
     switches: Switches
     connect: Callable[..., int]
@@ -29,8 +29,8 @@ class Hardware(NamedTuple):
 
 
 def operate(switches: Switches) -> Hardware:
-    example = (switches, 0, 0, blank_plan(1, 1, 1), 0)
-    return Hardware(switches, specialise(connect, *example), specialise(disconnect, *example))
+    example = [switches], 0, 0, blank_plan(1, 1, 1), 0
+    return Hardware(switches, bind(connect, *example), bind(disconnect, *example))
 
 
 @kernel

@@ -6,13 +6,12 @@ it arrives shifted by the fibre, and passes a delay line, then a converter, then
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, specialise
+from emulator.compiled.jit import bind, inline, kernel
 from emulator.network.equipment import Equipment
 from emulator.network.plan import FIBRE, Plan, delay_between, later
 from emulator.network.state import Network
@@ -79,7 +78,7 @@ def link_switch(switches: Switches) -> Callable[[NDArray[np.int64], bool], None]
     Routing sees no free slot on a down link, and no node grants one. What is held stays held.
     """
     tables = (switches.network, switches.down, switches.fibre_free)
-    return partial(specialise(_set_down, *tables, np.zeros(0, np.int64), True), *tables)
+    return bind(_set_down, tables, np.zeros(0, np.int64), True)
 
 
 @kernel

@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import kernel, specialise
+from emulator.compiled.jit import bind, kernel
 from emulator.compiled.lanes import ALL_LANES, LANES
 from emulator.network.state import Network
 from emulator.routing.blocking import block_reason
@@ -96,15 +96,15 @@ class CompiledRouter(Router):
         self.policy = policy
         self.tracks_routes = method_of(policy, Stateful.track) is not Stateful.track
         self._remembers = bool(self.memory())
-        self._choose = specialise(choose_with, policy, network, self.search, 0, 0, 0)
+        self._choose = bind(choose_with, (policy, network, self.search), 0, 0, 0)
 
     @cached_property
     def _observe(self) -> Callable[..., None]:
-        return specialise(_observe, self.policy, self.network, 0, 0, 0, 0.0, 0.0, True)
+        return bind(_observe, (self.policy, self.network), 0, 0, 0, 0.0, 0.0, True)
 
     @cached_property
     def _track(self) -> Callable[..., None]:
-        return specialise(_track, self.policy, self.network, self.search.fibres, 0, 0, 0.0)
+        return bind(_track, (self.policy, self.network), self.search.fibres, 0, 0, 0.0)
 
     def observe(
         self,
@@ -116,15 +116,15 @@ class CompiledRouter(Router):
         is_new: bool = True,
     ) -> None:
         if self._remembers:
-            self._observe(self.policy, self.network, source, target, slots, time, holding, is_new)
+            self._observe(source, target, slots, time, holding, is_new)
 
     def choose(self, source: int, target: int, slots: int) -> Answer:
-        return self._choose(self.policy, self.network, self.search, source, target, slots)
+        return self._choose(source, target, slots)
 
     def track(self, fibres: Fibres, wavelength: int, slots: int, end: float) -> None:
         if self.tracks_routes:
             route = np.array(fibres, np.uint32)
-            self._track(self.policy, self.network, route, wavelength, slots, end)
+            self._track(route, wavelength, slots, end)
 
     def terms(self, pool: int, wavelength: int, slots: int) -> Figures:
         terms = method_of(self.policy, Explained.terms)

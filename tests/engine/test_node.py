@@ -29,7 +29,7 @@ class Hub:
         hops = [[self.fibre(entering[0], "N"), entering[1], *entering[2]]] if entering else []
         hops += [[self.fibre("N", leaving[0]), leaving[1], *leaving[2]]] if leaving else []
         plan = np.array([hops], np.int32)
-        return self.connect(self.switches, self.node, tag, plan, int(bool(entering)))
+        return self.connect(self.node, tag, plan, int(bool(entering)))
 
     def setting(self, neighbour, wavelength, slot):
         cell = wavelength, self.fibre(neighbour, "N"), slot
@@ -94,7 +94,7 @@ def test_a_refusal_changes_nothing(fig2, entering, leaving, refusal):
 def test_a_node_cannot_grant_anothers_slots():
     hub = Hub()
     plan = np.array([[[hub.fibre("A", "N"), 0, 0]]], np.int32)
-    assert hub.connect(hub.switches, hub.node, 1, plan, 0) == Refusal.NO_SUCH_SLOT
+    assert hub.connect(hub.node, 1, plan, 0) == Refusal.NO_SUCH_SLOT
 
 
 def test_a_node_grants_only_the_delay_lines_that_it_has():
@@ -118,7 +118,7 @@ def test_a_down_link_is_refused_and_hidden_from_routing_but_keeps_its_count():
     assert hub.ask(3, ("B", 1, [0]), None) == Refusal.LINK_DOWN
     assert hub.ask(3, ("A", 1, [0]), ("C", 1, [0])) >= ARRIVED
     plan = np.array([[[out, 0, 0, 1]]], np.int32)
-    operate(hub.switches).disconnect(hub.switches, hub.node, 1, plan, 0)
+    operate(hub.switches).disconnect(hub.node, 1, plan, 0)
     assert not network.free[[out, back]].any()
     assert network.used[out] == 1
     set_down(np.array([out // 2]), False)

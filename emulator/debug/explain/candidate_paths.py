@@ -1,6 +1,6 @@
 """A pair's candidate paths, from the code that finds them for the algorithm."""
 
-from emulator.compiled.jit import kernel, specialise
+from emulator.compiled.jit import bind, kernel
 from emulator.network.state import Network
 from emulator.routing.search.candidates import Candidates, build_candidates, candidate
 from emulator.scenario.setup import Setup
@@ -8,20 +8,20 @@ from emulator.scenario.setup import Setup
 
 class CandidatePaths:
     def __init__(self, setup: Setup) -> None:
-        routing, self._network = setup.routing, setup.empty_network()
-        context = routing.context(self._network, setup.topology)
+        routing, network = setup.routing, setup.empty_network()
+        context = routing.context(network, setup.topology)
         if routing.user_code and routing.user_code.training:
             from emulator.routing.user.routers import as_trained
 
             context = as_trained(routing.user_code, context)
         self._store = build_candidates(context)
-        self._find = specialise(_find, self._store, self._network, 0, 0, 0)
+        self._find = bind(_find, (self._store, network), 0, 0, 0)
 
     def between(self, source: int, target: int) -> list[list[int]]:
         """The fibres of each, in the algorithm's order."""
         paths: list[list[int]] = []
         while True:
-            start, stop = self._find(self._store, self._network, source, target, len(paths))
+            start, stop = self._find(source, target, len(paths))
             if start == stop:
                 return paths
             paths.append(self._store.paths[start:stop].tolist())

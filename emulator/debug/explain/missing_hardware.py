@@ -65,12 +65,12 @@ class _Supposed:
         fibres = plan[0, :, FIBRE]
         nodes = self._switches.network.head[[fibres[0] ^ 1, *fibres]].tolist()
         for position, node in enumerate(nodes):
-            self._connect(self._switches, node, _SPARE_TAG, plan, position)
+            self._connect(node, _SPARE_TAG, plan, position)
         try:
             yield
         finally:
             for position, node in enumerate(nodes):
-                self._disconnect(self._switches, node, _SPARE_TAG, plan, position)
+                self._disconnect(node, _SPARE_TAG, plan, position)
 
 
 class MissingHardware:

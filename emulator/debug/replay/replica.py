@@ -43,7 +43,7 @@ class Replica:
             if entry.call and entry.kind in NODE_CHANGES:
                 act = self._connect if entry.kind == "grant" else self._disconnect
                 tag, position = entry.call.number + 1, entry.position(self.head)
-                act(self.switches, entry.node, tag, entry.plan, position)
+                act(entry.node, tag, entry.plan, position)
         self.totals.add(entries)
 
     def node_map(self, node: int) -> NodeMap:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import specialise
+from emulator.compiled.jit import bind
 from emulator.engine.call import Call, Purpose
 from emulator.engine.emulation.shortages import Shortages
 from emulator.network.assignment import assigner
@@ -40,7 +40,7 @@ class Controller:
         self._directions = 1 + router.network.pool_shift
         self._assign = assigner(switches)
         self._shortages = Shortages(switches, router.conversion) if switches.units else None
-        self._reason_for = specialise(reason_for, router.network, router.search, 0, 0, 0, 0)
+        self._reason_for = bind(reason_for, (router.network, router.search), 0, 0, 0, 0)
 
     @property
     def struck_off(self) -> list[int]:
@@ -137,9 +137,8 @@ class Controller:
         return Misfit(fibres, wavelengths, *self._shortages.of_route(plan, given))
 
     def _reason(self, call: Call, verdict: int) -> int:
-        network, search = self.router.network, self.router.search
         request = call.source, call.target, call.slots
-        reason = self._reason_for(network, search, verdict, *request)
+        reason = self._reason_for(verdict, *request)
         may_convert = verdict == DECLINED and reason == Reason.CONTINUITY
         if may_convert and self._shortages and self._shortages.has_converted_route(*request):
             return Reason.POLICY

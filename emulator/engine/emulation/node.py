@@ -78,7 +78,7 @@ class Node:
 
     def _set_up(self, call: Call, position: int, answer: simpy.Event | None) -> None:
         tag = call.number + 1
-        onward = self._connect(self._switches, self.index, tag, call.plan, position)
+        onward = self._connect(self.index, tag, call.plan, position)
         if onward >= 0:
             self._send_to[onward]((SET_UP, call, position + 1, answer))
         elif onward == ARRIVED:
@@ -92,14 +92,14 @@ class Node:
 
     def _undo(self, call: Call, position: int, answer: simpy.Event | None) -> None:
         tag = call.number + 1
-        self._disconnect(self._switches, self.index, tag, call.plan, position)
+        self._disconnect(self.index, tag, call.plan, position)
         self._send_back(call, position, answer)
         if self._observer:
             self._observer("undo", call, self.index)
 
     def _tear_down(self, call: Call, position: int) -> None:
         tag = call.number + 1
-        onward = self._disconnect(self._switches, self.index, tag, call.plan, position)
+        onward = self._disconnect(self.index, tag, call.plan, position)
         if onward >= 0:
             self._send_to[onward]((TEAR_DOWN, call, position + 1, None))
         if self._observer:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import kernel, specialise
+from emulator.compiled.jit import bind, kernel
 from emulator.network.assignment import assigner
 from emulator.network.equipment import UNLIMITED
 from emulator.network.plan import BY_HOP, FIBRE, FORWARD, WAVELENGTH, Plan
@@ -20,21 +20,20 @@ class Shortages:
     def __init__(self, switches: Switches, conversion: Conversion | None) -> None:
         assert switches.units
         self._network, self._conversion = switches.network, conversion
-        self._installed, self._in_use = switches.units.installed, switches.units.in_use
+        self._installed = switches.units.installed
         self._is_ample = bool(self._installed.min() == UNLIMITED)
         self._supposed = self._installed.copy()
         better = switches._replace(units=switches.units._replace(installed=self._supposed))
         self._assign = assigner(better)
-        self._spare_slots = specialise(_spare_slots, self._installed, self._in_use, 0, 0)
+        self._spare_slots = bind(_spare_slots, (self._installed, switches.units.in_use), 0, 0)
 
     def at_the_ends(self, source: int, target: int, slots: int) -> bool:
         """Whether the ends have transceivers to spare in too few slots, whatever the route."""
         if self._is_ample:
             return False
-        spare, tables = self._spare_slots, (self._installed, self._in_use)
-        if spare(*tables, source, target) < slots:
+        if self._spare_slots(source, target) < slots:
             return True
-        return bool(self._network.pool_shift) and spare(*tables, target, source) < slots
+        return bool(self._network.pool_shift) and self._spare_slots(target, source) < slots
 
     def of_route(self, plan: Plan, given: int) -> tuple[Reason, int | None]:
         """Why a plan has no assignment, found by trying it with more hardware.

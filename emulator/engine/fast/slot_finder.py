@@ -27,10 +27,10 @@ class SlotFinder:
         while self._departures and self._departures[0][0] <= call.time:
             *_, ended = heapq.heappop(self._departures)
             for position, node in enumerate(ended.path(switches.network)):
-                disconnect(switches, node, ended.number + 1, ended.plan, position)
+                disconnect(node, ended.number + 1, ended.plan, position)
         call.plan = blank_plan(1 + switches.network.pool_shift, len(fibres), call.slots)
         assigned = self._assign(call.plan, fibres, wavelength, 0)
         assert assigned, "the loop takes a route only if it has an assignment"
         for position, node in enumerate(call.path(switches.network)):
-            connect(switches, node, call.number + 1, call.plan, position)
+            connect(node, call.number + 1, call.plan, position)
         heapq.heappush(self._departures, (call.time + call.holding, call.number, call))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emulator.compiled.jit import kernel, signed, specialise
+from emulator.compiled.jit import bind, kernel, signed
 from emulator.network.state import Network
 from emulator.routing.conversion.walks import Walks, best_walk, build_walks
 from emulator.routing.policy import DECLINED, NO_ROUTE, ROUTED, Context, Conversion, Search
@@ -46,11 +46,11 @@ class _Walk(NamedTuple):
 class FewestHops(ConvertingRouter):
     def __init__(self, network: Network, conversion: Conversion) -> None:
         super().__init__(network, conversion)
-        self._best_walk = specialise(best_walk, *self._tables, 0, 0, 0)
+        self._best_walk = bind(best_walk, self._tables, 0, 0, 0)
         self._head: list[int] = self.network.head.tolist()
 
     def choose(self, source: int, target: int, slots: int) -> Answer:
-        hops = self._best_walk(*self._tables, source, target, slots)
+        hops = self._best_walk(source, target, slots)
         if len({self._head[fibre] for fibre in self.search.fibres[:hops].tolist()}) < hops:
             hops = self._best_route(self._read(hops, []), source, target, slots)
         if not hops:
@@ -73,7 +73,7 @@ class FewestHops(ConvertingRouter):
             for more in ([entry], [fibre for fibre in entries if fibre != entry]):
                 closed = walk.closed + more
                 is_closed[closed] = True
-                if hops := self._best_walk(*self._tables, source, target, slots):
+                if hops := self._best_walk(source, target, slots):
                     heapq.heappush(walks, self._read(hops, closed))
                 is_closed[closed] = False
         best = min((walk for walk in walks if walk.first_return() is None), default=None)
@@ -94,11 +94,10 @@ class FirstCandidate(ConvertingRouter):
     def __init__(self, network: Network, conversion: Conversion, candidates: Candidates) -> None:
         super().__init__(network, conversion)
         self._walks.closed.fill(True)
-        self._candidates = candidates
-        self._first = specialise(_first_that_fits, self._candidates, *self._tables, 0, 0, 0)
+        self._first = bind(_first_that_fits, (candidates, *self._tables), 0, 0, 0)
 
     def choose(self, source: int, target: int, slots: int) -> Answer:
-        return self._first(self._candidates, *self._tables, source, target, slots)
+        return self._first(source, target, slots)
 
 
 @kernel

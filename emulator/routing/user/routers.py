@@ -3,14 +3,13 @@
 import copy
 import math
 from collections.abc import Callable
-from functools import partial
 from itertools import pairwise
 from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 
-from emulator.compiled.jit import specialise
+from emulator.compiled.jit import bind
 from emulator.errors import USERS_FAULTS, InputError
 from emulator.routing.policy import DECLINED, ROUTED, Context, allowed_wavelengths
 from emulator.routing.router import Answer, Router, choose_with
@@ -157,13 +156,10 @@ class CostRouter(_UserRouter):
         super().__init__(code, context)
         network = self.network
         self._costs = blank_costs(network, link_lengths(network, context.topology))
-        self._choose: Callable[..., Answer] = specialise(
-            choose_with, self._costs, network, self.search, 0, 0, 0
-        )
+        self._choose = bind(choose_with, (self._costs, network, self.search), 0, 0, 0)
 
     def choose(self, source: int, target: int, slots: int) -> Answer:
-        network = self.network
-        table = self._costs.table[:, : network.wavelengths]
+        table = self._costs.table[:, : self.network.wavelengths]
         answer = self._call(self._function, self._view, self._arrival(source, target, slots))
         if answer is None:
             return _NOTHING
@@ -183,7 +179,7 @@ class CostRouter(_UserRouter):
                 f"{wavelength}; a cost is 0 or more, or infinite"
             )
             raise self._refuse(source, target, slots, cause)
-        return self._choose(self._costs, network, self.search, source, target, slots)
+        return self._choose(source, target, slots)
 
     def terms(self, pool: int, wavelength: int, slots: int) -> dict[str, float]:
         """As the latest `choose` saw it."""
@@ -214,7 +210,7 @@ class AgentRouter(_UserRouter):
         self._actions = blank_actions(network, training.params["k"])
         candidates = build_candidates(as_trained(code, context))
         state = self._actions, candidates, network, self.search
-        self._describe = partial(specialise(describe_request, *state, 0, 0, 0), *state)
+        self._describe = bind(describe_request, state, 0, 0, 0)
 
     def choose(self, source: int, target: int, slots: int) -> Answer:
         actions = self._actions
