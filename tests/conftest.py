@@ -22,15 +22,27 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-# An algorithm's second engine compiles far sooner in the process that compiled its first.
-COMPILED_BY = {"gw0": ("otga", "asp", "ksp-ff", "wsp", "swp"), "gw1": ("shadow", "shadow-timed")}
+def in_both_engines(*algorithms):
+    return [{"algorithm": a, "engine": e} for a in algorithms for e in ("fast", "emulator")]
+
+
+# An algorithm's other loops compile far sooner in the process that compiled its first.
+COMPILED_BY = {
+    "gw0": [
+        *in_both_engines("otga", "asp", "ksp-ff", "wsp", "swp"),
+        {"algorithm": "asp", "engine": "fast", "details": True},
+        {"algorithm": "asp", "engine": "fast", "details": True, "otsi_range": 1},
+        {"algorithm": "asp", "engine": "fast", "otsi_range": 1},
+        {"algorithm": "otga", "engine": "fast", "otsi_range": 1},
+    ],
+    "gw1": in_both_engines("shadow", "shadow-timed"),
+}
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _share_the_compiling():
-    for algorithm in COMPILED_BY.get(os.environ.get("PYTEST_XDIST_WORKER"), ()):
-        for engine in ("fast", "emulator"):
-            run(algorithm=algorithm, engine=engine, requests=1, warmup=0)
+    for scenario in COMPILED_BY.get(os.environ.get("PYTEST_XDIST_WORKER"), ()):
+        run(requests=1, warmup=0, **scenario)
 
 
 class Finished(NamedTuple):

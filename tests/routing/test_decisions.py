@@ -117,8 +117,9 @@ def test_a_connection_that_ends_at_an_arrival_frees_its_slots_first(engine):
 
 
 def test_one_seed_gives_one_result():
-    assert run(requests=3000, seed=7) == run(requests=3000, seed=7)
-    assert run(requests=3000, seed=7).revenue != run(requests=3000, seed=8).revenue
+    first = run(requests=3000, seed=7)
+    assert run(requests=3000, seed=7) == first
+    assert run(requests=3000, seed=8).revenue != first.revenue
 
 
 @pytest.mark.parametrize("engine", ["emulator", "fast"])

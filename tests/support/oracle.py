@@ -25,6 +25,7 @@ class Oracle:
         nx.set_edge_attributes(self.graph, betweenness, "betweenness")
         self.distance = dict(nx.all_pairs_shortest_path_length(self.graph))
         self.paths_between = cache(self._paths_between)
+        self.lit = {(a, b): edge["lit"] for a in self.graph for b, edge in self.graph[a].items()}
         self.free = cache(self._free)  # these two are forgotten whenever `owners` changes
         self.used = cache(self._used)
         self.owners = {}  # (from, to, wavelength, slot): request
@@ -33,6 +34,8 @@ class Oracle:
 
     def expire(self, now):
         gone = {record.id for record in self.active if record.time + record.holding <= now}
+        if not gone:
+            return
         self.active = [record for record in self.active if record.id not in gone]
         self._forget_counts()
         self.owners = {cell: owner for cell, owner in self.owners.items() if owner not in gone}
@@ -60,7 +63,7 @@ class Oracle:
         return both[:1] if self.scenario.simplex else both
 
     def free_slots(self, a, b, wavelength):
-        if wavelength >= self.graph[a][b]["lit"]:
+        if wavelength >= self.lit[a, b]:
             return []
         return [slot for slot in range(self.T) if (a, b, wavelength, slot) not in self.owners]
 
@@ -75,7 +78,7 @@ class Oracle:
         self.used.cache_clear()
 
     def width(self, path, wavelength):
-        return min(self.free(a, b, wavelength) for a, b in pairwise(path))
+        return min([self.free(a, b, wavelength) for a, b in pairwise(path)])
 
     def effective(self):
         return sum(r.slots * self.distance[r.source][r.target] for r in self.active)
