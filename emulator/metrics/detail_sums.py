@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emulator.compiled.jit import inline, kernel, signed
+from emulator.compiled.jit import inline, kernel, signed, unsigned
 from emulator.compiled.lanes import at_least, count_lanes
 from emulator.metrics.tally import Outcomes
 from emulator.network.plan import FIBRE, FORWARD, Plan
@@ -38,9 +38,7 @@ class DetailSums(NamedTuple):
     clock: NDArray[np.float64]
     pools: NDArray[np.float64]  # [pool, column]
     steps: NDArray[np.float64]  # [step of time, column]
-    paths: NDArray[
-        np.uint32
-    ]  # a row has a pair of nodes, the end of its list, and that list of pools
+    paths: NDArray[np.uint32]  # in each row: a pair of nodes, the end of its pools, those pools
 
 
 def build_detail_sums(empty: Network) -> DetailSums:
@@ -63,25 +61,23 @@ def note_arrival(sums: DetailSums | None, time: float, is_warmup: bool) -> None:
 
 
 @inline
-def note_route(
-    sums: DetailSums | None,
-    fibres: NDArray[np.integer],
-    pool_shift: int,
-    slots: int,
-    effective: int,
-    now: float,
-) -> None:
-    """A route takes its slots and adds to Σ β·D. Negative numbers give them back."""
+def note_slots(sums: DetailSums | None, pool: int, slots: int, now: float) -> None:
+    """A route takes slots on one of its links. A negative number gives them back."""
     if sums is None:
         return
-    elapsed = max(now - sums.clock[START], 0.0)
-    for hop in range(len(fibres)):
-        pool = np.uint32(fibres[hop] >> pool_shift)  # unsigned, so that no index is tested
-        in_use = sums.pools[pool, IN_USE] + slots
-        sums.pools[pool, IN_USE] = in_use
-        sums.pools[pool, PEAK] = max(sums.pools[pool, PEAK], in_use)
-        sums.pools[pool, MOMENT] += slots * elapsed
-    _note_level(sums, signed(EFFECTIVE), effective, elapsed)
+    row = unsigned(pool)
+    in_use = sums.pools[row, IN_USE] + slots
+    sums.pools[row, IN_USE] = in_use
+    sums.pools[row, PEAK] = max(sums.pools[row, PEAK], in_use)
+    sums.pools[row, MOMENT] += slots * _elapsed(sums, now)
+
+
+@inline
+def note_effective(sums: DetailSums | None, change: int, now: float) -> None:
+    """A connection adds to Σ β·D, or takes its part back."""
+    if sums is None:
+        return
+    _note_level(sums, signed(EFFECTIVE), change, now)
 
 
 @inline
@@ -119,7 +115,9 @@ def start(sums: DetailSums, time: float) -> None:
 
 @kernel
 def note_plan(sums: DetailSums, plan: Plan, slots: int, effective: int, now: float) -> None:
-    note_route(sums, plan[FORWARD, :, FIBRE], len(plan) - 1, slots, effective, now)
+    for fibre in plan[FORWARD, :, FIBRE]:
+        note_slots(sums, fibre >> len(plan) - 1, slots, now)
+    note_effective(sums, effective, now)
 
 
 @kernel
@@ -137,7 +135,7 @@ def note_no_plan(
 
 @kernel
 def note_links_down(sums: DetailSums, change: int, now: float) -> None:
-    _note_level(sums, signed(LINKS_DOWN), change, max(now - sums.clock[START], 0.0))
+    _note_level(sums, signed(LINKS_DOWN), change, now)
 
 
 @kernel
@@ -177,7 +175,13 @@ def _step_at(sums: DetailSums, elapsed: float) -> np.uint32:
 
 
 @inline
-def _note_level(sums: DetailSums, level: int, change: int, elapsed: float) -> None:
+def _elapsed(sums: DetailSums, now: float) -> float:
+    return float(max(now - sums.clock[START], 0.0))
+
+
+@inline
+def _note_level(sums: DetailSums, level: int, change: int, now: float) -> None:
+    elapsed = _elapsed(sums, now)
     step = _step_at(sums, elapsed)
     sums.steps[step, level] += change
     sums.steps[step, level + 1] += change * elapsed

@@ -13,7 +13,13 @@ from emulator.compiled.jit import inline, kernel, signed
 from emulator.compiled.lanes import ALL_LANES, LANES
 from emulator.engine.fast.departures import ACTIVE, EFFECTIVE, LISTED, Connections, chain
 from emulator.engine.fast.slot_tables import SlotTables, give_back, grant, note_warmup
-from emulator.metrics.detail_sums import DetailSums, note_arrival, note_block, note_route
+from emulator.metrics.detail_sums import (
+    DetailSums,
+    note_arrival,
+    note_block,
+    note_effective,
+    note_slots,
+)
 from emulator.metrics.tally import Outcomes
 from emulator.network.state import Network, occupy
 from emulator.reasons import Reason
@@ -55,12 +61,13 @@ def release_ended(policy: Stateful, state: FastState, at: int) -> None:
     while connection >= 0:
         wavelength, slots = signed(active.wavelength[connection]), -signed(active.slots[connection])
         first, stop = active.route_start[connection], active.route_start[connection + 1]
+        effective, end = -signed(active.effective[connection]), active.ends[connection]
         for hop in range(first, stop):
-            occupy(network, active.fibres[hop] >> network.pool_shift, wavelength, slots)
-        fibres, end = active.fibres[first:stop], active.ends[connection]
-        effective = -signed(active.effective[connection])
-        policy.track(network, fibres, wavelength, slots, end)
-        note_route(state.details, fibres, network.pool_shift, slots, effective, end)
+            pool = active.fibres[hop] >> network.pool_shift
+            occupy(network, pool, wavelength, slots)
+            note_slots(state.details, pool, slots, end)
+        policy.track(network, active.fibres[first:stop], wavelength, slots, end)
+        note_effective(state.details, effective, end)
         active.totals[ACTIVE] -= 1
         active.totals[EFFECTIVE] += effective
         connection = active.next_due[connection]
@@ -106,14 +113,15 @@ def _connect(
     policy: Stateful, state: FastState, at: int, choice: Choice, slots: int, effective: int
 ) -> None:
     network, active, fibres = state.network, state.active, state.search.fibres
-    connection, end = active.totals[LISTED], state.arrivals.time[at] + state.arrivals.holding[at]
-    first = active.route_start[connection]
+    connection, now = active.totals[LISTED], state.arrivals.time[at]
+    first, end = active.route_start[connection], now + state.arrivals.holding[at]
     for hop in range(choice.hops):
         active.fibres[first + hop] = fibres[hop]
-        occupy(network, fibres[hop] >> network.pool_shift, choice.wavelength, slots)
-    route = fibres[: choice.hops]
-    policy.track(network, route, choice.wavelength, slots, end)
-    note_route(state.details, route, network.pool_shift, slots, effective, state.arrivals.time[at])
+        pool = fibres[hop] >> network.pool_shift
+        occupy(network, pool, choice.wavelength, slots)
+        note_slots(state.details, pool, slots, now)
+    policy.track(network, fibres[: choice.hops], choice.wavelength, slots, end)
+    note_effective(state.details, effective, now)
     active.route_start[connection + 1] = first + choice.hops
     active.ends[connection] = end
     active.wavelength[connection] = choice.wavelength
