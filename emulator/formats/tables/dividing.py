@@ -84,14 +84,11 @@ def _by_headings(table: Table) -> list[Section]:
     data: list[Row] = []
     for row in heapq.merge(table.rows, table.comments):
         title, names = headings.titles.get(row.line), headings.headers.get(row.line)
-        kind = header_kind(header) or next(reversed(titles[-1]), None)
-        if title:  # more links are not another section
-            is_new = title is not kind and (kind is not None or title is not Kind.LINKS)
-            is_new = (
-                is_new
-                and bool(data)
-                and (bool(kind or header) or _is_list(data, is_of_nodes=title is Kind.LINKS))
-            )
+        if title:
+            kind = header_kind(header) or next(reversed(titles[-1]), None)
+            is_ended = bool(kind or header) or _is_list(data, is_of_nodes=title is Kind.LINKS)
+            # More links are not another section.
+            is_new = title is not (kind or Kind.LINKS) and bool(data) and is_ended
         elif names:
             is_new = names != header and (bool(header and data) or _is_list(data))
         else:
@@ -111,7 +108,7 @@ def _by_headings(table: Table) -> list[Section]:
             data.append(row)
     sections = []
     for rows, kinds in zip(parts, titles, strict=True):
-        if (part := table.with_rows(rows)).rows:
+        if (part := table.with_rows(rows) if parts[1:] else table).rows:
             section = _undivided(part)
             found = (headings.headers.get(row.line) for row in rows)
             section.header = section.header or next(filter(None, found), None)
@@ -163,7 +160,7 @@ def _is_list(rows: list[Row], *, is_of_nodes: bool = False) -> bool:
 
 def _column_names(row: Row, below: Row, table: Table) -> list[str]:
     """The names in a row or a comment that heads pairs or nodes, or else none."""
-    if below.comment or any(map(looks_numeric, row.cells)):
+    if below.comment or any(map(looks_numeric, reversed(row.cells))):
         return []
     names = filled(row.cells)
     if row.comment:

@@ -180,14 +180,14 @@ def _without_stairs(rows: list[Row], table: Table) -> list[Row]:
 def _cut(rows: list[Row], first: int) -> list[Row] | None:
     """The rows from column `first` on, if that makes them square."""
     end = first + len(rows)
-    if len(rows) < 2 or any(any(row.cells[end:]) for row in rows):
+    if len(rows) < 2 or max(len(row.cells) for row in rows) < end:
+        return None
+    if any(any(row.cells[end:]) for row in rows):
         return None
     # A writer may leave out a row's last cells when they are blank, but then some cell is blank.
     if any(len(row.cells) < end for row in rows) and not any(
         "" in filled(row.cells)[first:] for row in rows
     ):
-        return None
-    if max(len(row.cells) for row in rows) < end:
         return None
     return [
         row

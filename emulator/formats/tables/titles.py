@@ -32,6 +32,7 @@ _TITLES = {
     )
     for kind in Kind
 }
+_ANY_KIND = re.compile("|".join(kind.value for kind in Kind))
 _REMARK = re.compile(
     r"\((?![0-9 ]*\)).*\)\W*$|:.*\b(?:source|src|from|id|name|node|x|lat)\b.*[ ,].*"
 )
@@ -52,12 +53,15 @@ _COUNT = re.compile(
 
 def title_kind(row: Row) -> Kind | None:
     cells = filled(row.cells)
-    if len(cells) > 1 and cells[0].isdigit() and cells[1].isdigit():  # as most rows of a long list
+    text = " ".join(cells[:9])[:200].lower()
+    if not _ANY_KIND.search(text):  # as most rows of a long list
+        return None
+    if len(cells) > 1 and cells[0].isdigit() and cells[1].isdigit():
         return None
     has_gap = "" in cells[1:] and bool(cells[0])
     if len(cells) > 8 or has_gap or (cells[2:] and cells[-1][-1].isdigit() and cells[-2].isdigit()):
         return None
-    words = " ".join(re.findall(r"[^\W_]+", _REMARK.sub("", " ".join(cells)[:200].lower())))
+    words = " ".join(re.findall(r"[^\W_]+", _REMARK.sub("", text)))
     return next((kind for kind, title in _TITLES.items() if title.fullmatch(words)), None)
 
 

@@ -41,7 +41,7 @@ class Match(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Field:
     name: str
-    known: _Units  # each folded name with its scale, the most trusted first
+    known: dict[str, float]  # each folded name with its scale, the most trusted first
     likely: str = ""  # a pattern for the words of other names
     doubtful: tuple[str, ...] = ()
     units: _Units = field(default_factory=dict)  # our own first
@@ -88,7 +88,7 @@ class Vocabulary:
     def named_in(self, names: Iterable[str]) -> set[str]:
         """The fields that surely are among these names."""
         folded = set(map(fold, names))
-        return {each.name for each in self.fields if not folded.isdisjoint(each.known)}
+        return {each.name for each in self.fields if not each.known.keys().isdisjoint(folded)}
 
 
 def is_bookkeeping(name: str) -> bool:

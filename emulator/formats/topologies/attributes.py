@@ -47,7 +47,7 @@ def names_of(field: Field, draft: Draft) -> Iterable[str]:
 def length_km(value: object, scale: float, place: str, mark: str = ".") -> float | None:
     if isinstance(value, str) and value.lower() in MISSING:
         return None
-    if isinstance(value, str) and scale == 1:
+    if isinstance(value, str) and scale == 1 and not value[-1].isdigit():
         value = _KM_SUFFIX.sub("", value)
     return amount(value, "a length", place, mark) * scale
 

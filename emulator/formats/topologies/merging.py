@@ -19,6 +19,8 @@ _Links = Mapping[tuple[Hashable, Hashable], list[Mention]]
 
 
 def merged(mentions: list[Mention]) -> tuple[float | None, int | None]:
+    if len(mentions) == 1:
+        return mentions[0].length_km, mentions[0].wavelengths
     lengths = [each.length_km for each in mentions if each.length_km is not None]
     lit = [each.wavelengths for each in mentions if each.wavelengths is not None]
     return min(lengths, default=None), min(lit, default=None)
@@ -46,6 +48,8 @@ def merge_notices(links: _Links, names: Mapping[Hashable, str], directed: bool) 
         link = f"{names[a]}–{names[b]}"
         forward = sum(each.source == a for each in mentions)
         (two_way if forward < len(mentions) else one_way).append(link)
+        if len(mentions) == 1:
+            continue
         parallel += [link] * (max(forward, len(mentions) - forward) - 1)
         for unit, values in (
             ("km", {each.length_km for each in mentions}),
