@@ -6,4 +6,5 @@
 3. By its `shape`, that part is a `matrix` or else a list, which `records` reads:
    `preamble` explains the rows above it, the `header` among them, and `columns` gives each column
    a field: by the user's `choice`, else by the names in `vocabulary`, else by `positions`.
+   `units` points out a unit that is given anywhere but in a column's name.
 """

@@ -4,24 +4,22 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import product
 
 from emulator.errors import InputError, unknown
 from emulator.formats.tables.choice import Chosen, ColumnChoices
 from emulator.formats.tables.positions import find_ends
 from emulator.formats.tables.preamble import Body
-from emulator.formats.tables.table import Row, filled
+from emulator.formats.tables.table import filled
 from emulator.formats.tables.vocabulary import (
     LENGTH,
     LINK,
-    UNIT_NAMES,
     Field,
     Trust,
     Vocabulary,
     is_another_quantity,
     is_bookkeeping,
 )
-from emulator.formats.text.names import fold, in_words, is_numbering
+from emulator.formats.text.names import fold, is_numbering
 from emulator.formats.text.numbers import shown
 from emulator.text import some
 
@@ -48,6 +46,11 @@ class Column:
         """The user's `name` for the field may state a unit, which then overrules the header's."""
         self.field, self.basis = field, basis
         self.scale = field.scale(self.name if fold(name) in ("", field.name) else name)
+
+    @property
+    def unit(self) -> str:
+        """The unit that its name gives, if any."""
+        return self.field.unit(self.name) if self.field else ""
 
     @property
     def meaning(self) -> str:
@@ -152,27 +155,6 @@ def column_notices(columns: list[Column], vocabulary: Vocabulary) -> list[str]:
             hint = f"; {vocabulary.flag} {last}=NAME takes one as the {last}"
         notices.append(f"ignored {_listed(ignored)}{hint}")
     return notices
-
-
-def note_units_above(body: Body, columns: list[Column], vocabulary: Vocabulary) -> list[str]:
-    """A title, a comment or another column may give a unit, but not say for certain of what."""
-    table, first = body.table, body.rows[0].line
-    header = body.header_row.line if body.header_row else first
-    remarks = [row for row in table.comments if header != row.line < first][-30:]
-    remarks += [row for row in table.rows[:30] if row.line < header]
-    for column in columns:
-        if fold(column.name) in UNIT_NAMES:
-            remarks.append(Row(first, body.column(column.index)[:1]))
-    for row, column in product(remarks, columns):
-        if column.field and column.scale == 1 and column.basis is not Basis.CHOICE:
-            words = in_words(" ".join(row.cells).replace(",", " ")).split()
-            # Inside a sentence, `m` or `min` is likelier to mean something else.
-            for word in words[-1:] + [word for word in words if len(word) > 3]:
-                if column.field.units.get(word, 1) != 1:
-                    choice = f"{column.field.name}_{word}={column.name or column.index + 1}"
-                    said = f"{table.span([row])} says {word!r}"
-                    return [f"{said}; if that is the unit, set {vocabulary.flag} {choice}"]
-    return []
 
 
 def _could_be_a_length(column: Column) -> bool:

@@ -25,6 +25,11 @@ class Matrix:
     column_names: list[str] | None = None
     header: Row | None = None
 
+    @property
+    def corner(self) -> str:
+        """The cell above the rows' labels."""
+        return "".join(filled(self.header.cells)[: -len(self.rows)][-1:]) if self.header else ""
+
     def values(
         self, what: str, decimal: str | None, notices: list[str], *, distances: bool = False
     ) -> dict[str, float]:

@@ -11,12 +11,12 @@ from emulator.formats.tables.columns import (
     Column,
     by_field,
     named_columns,
-    note_units_above,
     take_by_position,
 )
 from emulator.formats.tables.preamble import Body, find_body
 from emulator.formats.tables.table import Row, Table, filled, usual_width
 from emulator.formats.tables.titles import Kind, speaks_of_traffic, title_kind
+from emulator.formats.tables.units import note_units
 from emulator.formats.tables.vocabulary import LINK, Vocabulary
 from emulator.formats.text.numbers import looks_numeric
 from emulator.text import counted, some
@@ -89,7 +89,7 @@ def read_records(
     if not literal:
         _account_for_gaps(records, vocabulary, notices)
     _note_commented_rows(body, notices)
-    notices += note_units_above(body, records.columns, vocabulary)
+    notices += note_units(body, records.columns, vocabulary)
     return records
 
 

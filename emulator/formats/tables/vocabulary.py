@@ -65,8 +65,16 @@ class Field:
         """What one of the named column's units is in ours."""
         if fold(name) in self.known:
             return self.known[fold(name)]
+        unit = self.unit(name)
+        times = re.search(rf"\bx?(10+) {unit}\b", in_words(name)) if unit else None  # 100 km
+        return self.units.get(unit, 1.0) * (int(times[1]) if times else 1)
+
+    def unit(self, name: str) -> str:
+        """The word for a unit in a column's name, if it has one."""
         words = in_words(name).replace(" per s", "s").split()
-        return next((self.units[word] for word in words[::-1] if word in self.units), 1.0)
+        if words == ["h"]:  # for holding, and not hours
+            return ""
+        return next((word for word in words[::-1] if word in self.units), "")
 
 
 @dataclass(frozen=True)
@@ -126,20 +134,21 @@ def _without(end: Field, *names: str) -> Field:
 
 
 _KM = _units(
-    km_kms_kilometres_kilometers=1,
-    m_metres_meters=1e-3,
+    km_kms_kilometre_kilometres_kilometer_kilometers=1,
+    m_mtr_metre_metres_meter_meters_metros_metri=1e-3,
     cm=1e-5,
-    mi_miles=1.609344,
+    mi_mile_miles=1.609344,
     nmi=1.852,
     ft_feet=3.048e-4,
 )
 _SECONDS = _units(
-    s_sec_secs_seconds=1,
-    ms_msec_millis_milliseconds=1e-3,
-    us_μs_usec_microseconds=1e-6,
-    ns_nanoseconds=1e-9,
-    min_mins_minutes=60,
-    h_hr_hrs_hours=3600,
+    s_sec_secs_second_seconds=1,
+    ms_msec_msecs_millis_millisec_millisecond_milliseconds=1e-3,
+    us_μs_usec_usecs_micros_microsecond_microseconds=1e-6,
+    ns_nsec_nanos_nanosecond_nanoseconds=1e-9,
+    ps_picoseconds=1e-12,
+    min_mins_minute_minutes=60,
+    h_hr_hrs_hour_hours=3600,
     days=86400,
 )
 _GBPS = _units(
@@ -163,8 +172,9 @@ LENGTH = Field(
     | {name: 1.0 for name, scale in _LENGTHS.items() if scale == 1}
     | _LENGTHS
     | {"km": 1.0, "miles": _KM["miles"]},
-    r"(?<!wave)(?<!wave )length|distan[cz]|\b(?:dist|len|kms?|kilomet\w+|miles)\b|inkm$"
-    r"|^(?:span|lae?nge|entfernung|longueur|longitud|lunghezza|comprimento)\b(?! \w{3})",
+    r"^(?!.*\bms\b).*(?:(?<!wave)(?<!wave )length|distan[cz]|inkm$"
+    r"|\b(?:dist|len|kms?|kilomet\w+|miles|met(?:er|re)s)\b"
+    r"|^(?:span|lae?nge|entfernung|longueur|longitud|lunghezza|comprimento)\b(?! (?!met)\w{3}))",
     ("weight", "cost"),
     _KM,
 )
@@ -177,6 +187,7 @@ WEIGHT = Field(
         _LOADS,
     ),
     r"\b(?:weight|demands?|traffic|volume|load|erlangs?|bandwidth|rate|[gm]bps|flow|amount|requests)\b",
+    units=_LOADS,
 )
 _EXPORTED = tuple(Field(f"{end}_order", _names(f"{end}order")) for end in ("source", "target"))
 

@@ -6,6 +6,9 @@ from itertools import compress, permutations
 
 from emulator.errors import InputError, unknown
 from emulator.formats.tables.matrix import Matrix
+from emulator.formats.tables.table import Row
+from emulator.formats.tables.units import remarks_above, unit_in
+from emulator.formats.tables.vocabulary import LENGTH
 from emulator.formats.text.options import ReadOptions
 from emulator.formats.topologies.draft import Draft, TrafficOnlyError
 
@@ -13,9 +16,12 @@ _CODE = re.compile(r"9{3,}|32767|65535|2147483647")
 
 
 def read_adjacency(
-    matrix: Matrix, draft: Draft, options: ReadOptions, listed: list[str] | None = None
+    matrix: Matrix, draft: Draft, options: ReadOptions, listed: list[str] | None, chosen: str
 ) -> None:
-    """`listed` are the nodes of another section, for a matrix with no labels."""
+    """`listed` are the nodes of another section, for a matrix with no labels.
+
+    `chosen` is the user's name for its numbers, which may give their unit.
+    """
     size = len(matrix.rows)
     matrix.note_the_rest(draft.notices)
     sources = matrix.row_names or matrix.column_names or listed or []
@@ -43,11 +49,12 @@ def read_adjacency(
         cause = "this triangle has lengths on its diagonal, so it may lack its zeros; add them"
         raise InputError(draft.place, f"{cause}, or set --topology-format matrix")
     has_lengths = any(value != 1 for value in lengths.values())
+    scale = _scale(matrix, chosen, draft.notices) if has_lengths else 1.0
     pairs = set()
     for source, row in zip(sources, matrix.rows, strict=True):
         place = matrix.table.place(row)
         for column in compress(range(size), map(lengths.__contains__, row.cells)):
-            km = lengths[row.cells[column]] if has_lengths else None
+            km = lengths[row.cells[column]] * scale if has_lengths else None
             draft.add_link(source, targets[column], place, km)
             pairs.add((source, targets[column]))
     if options.topology_format is None:
@@ -59,6 +66,19 @@ def read_adjacency(
             "every pair of nodes has a length, so every pair is linked; "
             "a table of shortest distances is not a topology"
         )
+
+
+def _scale(matrix: Matrix, name: str, notices: list[str]) -> float:
+    """The km in one of the matrix's units."""
+    if LENGTH.scale(name) != 1:
+        notices.append("converted the matrix to km")
+    remarks = remarks_above(matrix.table, (matrix.header or matrix.rows[0]).line)
+    if matrix.header and len(matrix.corner) > 1:
+        remarks.append(Row(matrix.header.line, [matrix.corner]))
+    if not name and (said := unit_in(remarks, LENGTH)):
+        where, unit = matrix.table.span([said[0]]), said[1]
+        notices.append(f"{where} says {unit!r}; if that is the unit, set --columns length_{unit}")
+    return LENGTH.scale(name)
 
 
 def _sentinel(matrix: Matrix, values: dict[str, float]) -> float | None:

@@ -38,6 +38,12 @@ def first(attributes: Attributes, names: Iterable[str]) -> Any:
     return next((attributes[name] for name in names if name in attributes), None)
 
 
+def units_of(graph: object) -> dict[str, Any]:
+    """A unit among a whole graph's attributes holds for each link that gives none."""
+    items = graph.items() if isinstance(graph, Mapping) else ()
+    return {key: value for key, value in items if fold(str(key)) in UNIT_NAMES}
+
+
 def names_of(field: Field, draft: Draft) -> Iterable[str]:
     """The folded names that an attribute for this field may have."""
     chosen = draft.choices.of(field)

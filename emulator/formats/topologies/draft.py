@@ -231,7 +231,9 @@ class Draft:
         if (longest := max((link.length_km or 0 for link in links), default=0)) > _EQUATOR_KM:
             self.notices.append(
                 f"a link of {longest:,.0f} km is longer than the equator; "
-                "if the lengths are in metres, set --columns length_m=NAME"
+                "if the lengths are in metres, set --columns length_m"
+                + "=NAME"
+                * (self.format != "matrix")
             )
         missing = sum(link.length_km is None for link in links)
         if 0 < missing < len(links):

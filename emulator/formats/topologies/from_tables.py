@@ -15,7 +15,7 @@ from emulator.formats.tables.sections import (
 from emulator.formats.tables.shape import matrix_in
 from emulator.formats.tables.table import Table
 from emulator.formats.tables.titles import Kind
-from emulator.formats.tables.vocabulary import LINK, WEIGHT, traffic_column
+from emulator.formats.tables.vocabulary import LENGTH, LINK, WEIGHT, traffic_column
 from emulator.formats.text.names import fold
 from emulator.formats.text.numbers import looks_numeric, parse_number, shown
 from emulator.formats.text.options import ReadOptions
@@ -38,14 +38,17 @@ def read_tables(tables: list[Table], draft: Draft, options: ReadOptions) -> None
     note_left_out(sections, [links, beside], draft.notices)
     nodes = NodeSection(beside.table, draft.notices) if beside else None
     choices = draft.choices if draft.choices.chosen else _known_columns(links, draft)
-    matrix = None if choices.chosen else _matrix_in(links.table, options.topology_format)
+    # `--columns length_m` names no ends, and so can only give the unit of a matrix.
+    unit = choices.of(LENGTH) if choices.is_complete and len(choices.chosen) == 1 else None
+    is_list = choices.chosen and not unit
+    matrix = None if is_list else _matrix_in(links.table, options.topology_format)
     if matrix is None:
         _read_list(links, nodes, choices, draft, options)
         return
-    draft.format = "matrix"
+    draft.format, draft.choices = "matrix", ColumnChoices()
     is_bare = not (matrix.row_names or matrix.column_names)
     listed = nodes.in_order(len(matrix.rows)) if nodes and is_bare else None
-    read_adjacency(matrix, draft, options, listed)
+    read_adjacency(matrix, draft, options, listed, unit.name if unit else "")
     if nodes:
         nodes.add_to(draft)
 

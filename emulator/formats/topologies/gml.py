@@ -39,8 +39,9 @@ def read_gml(text: str, draft: Draft) -> None:
     for node in _blocks(graphs[0], "node"):
         place, known = at(draft.place, node.line), _attributes(node)
         attributes.add_node(draft, _required(known, "id", place), known, place)
+    units = attributes.units_of(dict(graphs[0].entries))
     for edge in _blocks(graphs[0], "edge"):
-        place, known = at(draft.place, edge.line), _attributes(edge)
+        place, known = at(draft.place, edge.line), units | _attributes(edge)
         source, target = (_required(known, end, place) for end in ("source", "target"))
         attributes.add_link(draft, source, target, known, place)
 

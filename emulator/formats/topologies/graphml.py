@@ -46,8 +46,9 @@ def read_graphml(root: Element, draft: Draft) -> None:
             draft.note_once(
                 "read the nodes inside groups; a group is a node only if a link ends there"
             )
+    units = attributes.units_of(_data(graphs[0], names))
     for edge, data in edges:
-        known = defaults["edge"] | data
+        known = units | defaults["edge"] | data
         attributes.add_link(draft, edge.value("source"), edge.value("target"), known, edge.place)
 
 

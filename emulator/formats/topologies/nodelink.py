@@ -10,12 +10,10 @@ from emulator.formats.tables.vocabulary import (
     LINK,
     SOURCE,
     TARGET,
-    UNIT_NAMES,
     WEIGHT,
     traffic_column,
 )
 from emulator.formats.text.jsontext import node_name, records
-from emulator.formats.text.names import fold
 from emulator.formats.text.numbers import shown
 from emulator.formats.topologies import attributes
 from emulator.formats.topologies.draft import Draft
@@ -66,7 +64,7 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
     elif _is_snets(names) and not draft.choices.chosen:
         draft.choices = parse_choices("length=size", LINK)
         draft.notices.append("took each link's size as its length in km, as SNetS does")
-    units = {key: value for key, value in document.items() if fold(key) in UNIT_NAMES}
+    units = attributes.units_of(graph) | attributes.units_of(document)
     for place, link in links:
         source, target = ends(attributes.folded(link), place)
         attributes.add_link(draft, source, target, units | link, place)

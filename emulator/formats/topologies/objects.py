@@ -16,8 +16,10 @@ def read_graph(graph: Any, draft: Draft) -> None:
     draft.directed = graph.is_directed()
     for node, data in graph.nodes(data=True):
         attributes.add_node(draft, node, data, f"topology, node {shown(node)}", labelled=False)
+    units = attributes.units_of(getattr(graph, "graph", None))
     for source, target, data in graph.edges(data=True):
-        attributes.add_link(draft, source, target, data, f"topology, link {source}–{target}")
+        place = f"topology, link {source}–{target}"
+        attributes.add_link(draft, source, target, units | dict(data), place)
 
 
 def read_links(links: Iterable[object], draft: Draft) -> None:

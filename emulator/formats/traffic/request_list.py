@@ -7,15 +7,10 @@ from typing import Any
 
 from emulator.errors import InputError
 from emulator.formats.tables.choice import parse_choices
-from emulator.formats.tables.columns import (
-    Basis,
-    by_field,
-    column_notices,
-    named_columns,
-    note_units_above,
-)
+from emulator.formats.tables.columns import Basis, by_field, column_notices, named_columns
 from emulator.formats.tables.preamble import find_body, is_footer
 from emulator.formats.tables.table import Row, Table, filled
+from emulator.formats.tables.units import flag_for, note_units
 from emulator.formats.tables.vocabulary import REQUEST
 from emulator.formats.text.names import node_in
 from emulator.formats.text.numbers import amount, parse_number, shown
@@ -29,6 +24,7 @@ SlotsFor = Callable[[float, str], int]
 
 _SAMPLE_ROWS = 2000
 _SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050
+_EPOCH_MS = 9.4e11, 2.6e12  # likewise
 _FLAGS = dict.fromkeys(("", "0", "false", "no", "n", "f"), False) | dict.fromkeys(
     ("1", "true", "yes", "y", "t"), True
 )
@@ -70,16 +66,30 @@ class RequestList:
         if "date" in found and self._origin in ("", self._cell(body.rows[0].cells, "time")):
             found.pop("date").field = None
         notices += column_notices(self._columns, REQUEST)
-        notices += note_units_above(body, self._columns, REQUEST)
         if self._origin:
             notices.append(f"times are seconds after the first request's, {self._origin}")
-        elif found["time"].scale == 1 and found["time"].basis is not Basis.CHOICE:
-            first = parse_number(self._cell(body.rows[0].cells, "time"), self._mark) or 0
-            if _SERIAL_DATES[0] < first < _SERIAL_DATES[1]:
-                notices.append(
-                    f"took the times as seconds; if {first:.0f} is a spreadsheet's date, "
-                    f"name them time_days and end_days in {REQUEST.flag}"
-                )
+        notices += note_units(body, self._columns, REQUEST) or self._note_dates()
+
+    def _note_dates(self) -> list[str]:
+        """Spreadsheets count dates and durations in days, and many clocks in ms since 1970."""
+        body, found = self._body, self._found
+        bare = {
+            name: parse_number(self._cell(body.rows[0].cells, name), self._mark) or 0
+            for name in ("time", "holding", "end")
+            if name in found and not found[name].unit and found[name].basis is not Basis.CHOICE
+        }
+        time, moments = bare.get("time", 0), [name for name in bare if name != "holding"]
+        if _SERIAL_DATES[0] < time < _SERIAL_DATES[1]:
+            doubt, unit, names = f"{time:.0f} is a spreadsheet's date", "days", moments
+        elif _EPOCH_MS[0] < time < _EPOCH_MS[1]:
+            doubt, unit, names = f"{time:.0f} counts ms since 1970", "ms", moments
+        elif self._origin and body.table.sheet and 0 < bare.get("holding", 0) < 1:
+            doubt, unit, names = "they are a spreadsheet's days", "days", ["holding"]
+        else:
+            return []
+        flag = flag_for(unit, [found[name] for name in names], self._columns, body, REQUEST)
+        what = "times" if names == moments else "holding times"
+        return [f"took the {what} as seconds; if {doubt}, set {flag}"]
 
     def checked(self, checker: RequestChecker) -> Iterator[Request]:
         is_assumed = any(c.basis in (Basis.POSITION, Basis.GUESS) for c in self._columns)

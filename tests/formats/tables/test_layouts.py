@@ -108,7 +108,7 @@ def test_two_readings_are_refused_with_what_settles_them(
     [
         ("source,target,L\n" + rows("{},{},{}"), "ignored the column 'L'; --columns length=NAME"),
         ("von,nach,capacity\n" + rows("{},{},{}"), "ignored the column 'capacity'"),
-        ("# lengths in miles\n" + PLAIN, "set --columns length_miles=3"),
+        ("# lengths in miles\n" + PLAIN, "set --columns source,target,length_miles"),
         (rows("{} {} {}000"), "longer than the equator"),
         (PLAIN + "\n1 3 9\n2 4 8\n", "lines 9–10 stand apart"),
         ("a,b\nb,c\nc,#REF!\n", "is a value missing?"),

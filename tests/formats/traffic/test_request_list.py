@@ -53,7 +53,7 @@ def test_units(times):
 def test_what_may_be_a_spreadsheet_s_dates_gets_a_note(write, times):
     text, notices = "time,src,dst,slots,end\n-,-,-,-,-\n45365.5,0,1,1,45366\nTotal,0,1,1,9\n", []
     list(read_trace(write(text), RequestChecker(load_topology("ring:3"), 4, 4), notices=notices))
-    assert "time_days and end_days" in notices[-1]
+    assert "time_days=time,end_days=end" in notices[-1]
     assert times(text, trace_columns="time_days,from,to,slots,end_days")[0][1] == 43200
 
 

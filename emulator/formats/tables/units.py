@@ -1,0 +1,88 @@
+"""Units that a file gives outside a column's name, which are pointed out and never applied."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+from emulator.errors import InputError
+from emulator.formats.tables.columns import Basis, Column
+from emulator.formats.tables.preamble import Body
+from emulator.formats.tables.table import MOST_PREAMBLE_ROWS, Row, Table
+from emulator.formats.tables.vocabulary import UNIT_NAMES, Field, Vocabulary
+from emulator.formats.text.names import fold, in_words
+from emulator.text import some
+
+
+def note_units(body: Body, columns: list[Column], vocabulary: Vocabulary) -> list[str]:
+    """A title, a comment or another column may give a unit, but not say for certain of what."""
+    table, first = body.table, body.rows[0].line
+    header = body.header_row.line if body.header_row else first
+    remarks = [row for row in remarks_above(table, first) if row.comment or row.line < header]
+    remarks = [row for row in remarks if row.line != header]
+    counted = [  # which leaves out clock times
+        (column, column.field)
+        for column in columns
+        if column.field
+        and column.field.units
+        and column.basis is not Basis.CHOICE
+        and ":" not in "".join(body.rows[0].cells[column.index : column.index + 1])
+    ]
+    for _, field in counted:
+        peers = [column for column, other in counted if other.units is field.units]
+        if bare := [column for column in peers if not column.unit]:
+            beside = [Row(first, [unit]) for unit in _units_in_cells(body, columns, field)]
+            named = [Row(header, [column.unit]) for column in peers]
+            if said := unit_in(remarks + beside + named, field):
+                what = " and ".join(column.field.name for column in bare if column.field)
+                flag = flag_for(said[1], bare, columns, body, vocabulary)
+                where = table.span([said[0]])
+                return [f"{where} says {said[1]!r}; if that is the unit of {what}, set {flag}"]
+    return []
+
+
+def remarks_above(table: Table, line: int) -> list[Row]:
+    comments = [row for row in table.comments if row.line < line][-MOST_PREAMBLE_ROWS:]
+    return comments + [row for row in table.rows[:MOST_PREAMBLE_ROWS] if row.line < line]
+
+
+def unit_in(remarks: Iterable[Row], field: Field) -> tuple[Row, str] | None:
+    """The first mention of one of a field's units, other than our own."""
+    for row in remarks:
+        words = in_words(" ".join(row.cells).replace(",", " ").replace(";", " ")).split()
+        # Inside a sentence, `m` or `min` is likelier to mean something else.
+        inner = [word for before, word in pairwise(["", *words]) if len(word) > 3 or before == "in"]
+        for word in words[-1:] + inner:
+            if field.units.get(word, 1) != 1:
+                return row, word
+    return None
+
+
+def flag_for(
+    unit: str, which: list[Column], columns: list[Column], body: Body, vocabulary: Vocabulary
+) -> str:
+    """The flag that puts some columns in this unit, and takes the others as they are."""
+    ours = {c.index: c.field.name + f"_{unit}" * (c in which) for c in columns if c.field}
+    if body.header:
+        items = [
+            f"{ours[c.index]}={c.name if c.name.isidentifier() else c.index + 1}" for c in which
+        ]
+    else:
+        items = [ours.get(index, "-") for index in range(max(ours) + 1)]
+    return f"{vocabulary.flag} {','.join(items)}"
+
+
+def _units_in_cells(body: Body, columns: list[Column], field: Field) -> list[str]:
+    """A field's unit, if a column of its own gives that. It must keep to one."""
+    for before, column in zip([None, *columns], columns, strict=False):
+        is_named = fold(column.name) in UNIT_NAMES
+        if column.field or not (is_named or (before and before.field is field)):
+            continue
+        cells = set(map(fold, set(body.column(column.index)))) - {""}
+        units = sorted(cells & field.units.keys())
+        # Single letters could as well be classes, such as h and m.
+        if is_named or (len(units) == len(cells) and any(unit[1:] for unit in units)):
+            if units[1:]:
+                cause = f"column {column} mixes the units {some(units)}"
+                raise InputError(body.place, f"{cause}; convert the numbers to one of them")
+            if units:
+                return units
+    return []
