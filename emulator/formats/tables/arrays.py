@@ -90,7 +90,7 @@ def _frame(frame: Any) -> tuple[list[Any] | None, Iterable[Any]]:
     if len(levels) == 1 and len(names) > 1 and not (is_unnamed and is_counted):
         down, across = list(map(cell_text, frame.index)), list(map(cell_text, names))
         if (frame.columns.name is not None and levels[0] is not None) or set(down) == set(across):
-            return None, _squared(down, across, rows)
+            return None, _squared(str(levels[0] or "node"), down, across, rows)
     if is_counted:
         return [] if is_unnamed else names, rows
     index = frame.index if len(levels) > 1 else zip(frame.index)
@@ -98,10 +98,12 @@ def _frame(frame: Any) -> tuple[list[Any] | None, Iterable[Any]]:
     return header, ((*labels, *row) for labels, row in zip(index, rows, strict=True))
 
 
-def _squared(down: list[str], across: list[str], rows: Iterable[Any]) -> Iterator[list[Any]]:
+def _squared(
+    corner: str, down: list[str], across: list[str], rows: Iterable[Any]
+) -> Iterator[list[Any]]:
     """A pivot table lacks the nodes that only send or only receive, and has NaN for no demand."""
     labels = down + [name for name in across if name not in set(down)]
-    yield ["node", *labels]
+    yield [corner, *labels]
     cells = chain(rows, repeat(()))
     for name, row in zip(labels, cells, strict=False):
         known = zip(across, row, strict=False)

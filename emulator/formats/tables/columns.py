@@ -210,6 +210,11 @@ def _take_by_name(field: Field, columns: list[Column], body: Body, vocabulary: V
     if not matches:
         return
     best = min(match for match, _ in matches.values())
+    if field.name == "target" and (source := by_field(columns).get("source")):
+        # In `s,t,d` the d is a distance, and in `s,d,t` the t is traffic.
+        letters = {index: match for index, (match, c) in matches.items() if len(c.name) == 1}
+        if best in letters.values():
+            best = letters.get(source.index + 1, best)
     first, *rivals = (column for match, column in matches.values() if match == best)
     for rival in rivals:
         pairs = zip(body.column(first.index), body.column(rival.index), strict=True)

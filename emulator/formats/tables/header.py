@@ -15,7 +15,7 @@ from emulator.formats.tables.table import (
 )
 from emulator.formats.tables.titles import count_in, title_kind
 from emulator.formats.tables.vocabulary import Vocabulary, is_bookkeeping
-from emulator.formats.text.names import fold
+from emulator.formats.text.names import fold, is_numbering
 from emulator.formats.text.numbers import looks_numeric
 
 _MOST_WORDS = 4  # in a name
@@ -44,6 +44,8 @@ def find_header(table: Table, vocabulary: Vocabulary, labels: Collection[str] = 
             continue
         if below and (row.comment or table.separator == SPACES):
             widths = {len(filled(other.cells)) for other in below}
+            if not row.comment and is_numbering([other.cells[0] for other in below]):
+                widths |= {width - 1 for width in widths}  # R and pandas leave an index unnamed
             if len(names) not in widths or any(map(looks_numeric, names)):
                 continue  # a sentence that happens to hold "from" and "to"
         peers = (r for r in table.rows if r.line > row.line or len(r.cells) == len(row.cells))

@@ -78,9 +78,12 @@ def _readings(columns: dict[int, _Column], nodes: Container[str] | None) -> list
 
 
 def _flag(vocabulary: Vocabulary, ends: _Ends, body: Body) -> str:
-    names = ["id"] + ["-"] * ends[1] + [vocabulary.order[2]]
+    names = ["id"] + ["-"] * ends[1]
     names[ends[0]], names[ends[1]] = "source", "target"
-    return f"{vocabulary.flag} {','.join(names[: body.width])}"
+    numeric = [looks_numeric(cell) for cell in body.rows[0].cells[len(names) :]]
+    if any(numeric):
+        names += ["-"] * numeric.index(True) + [vocabulary.order[2]]
+    return f"{vocabulary.flag} {','.join(names)}"
 
 
 def is_node(name: str) -> bool:
@@ -149,6 +152,6 @@ def _check(body: Body, first: _Column, second: _Column, vocabulary: Vocabulary) 
         cause = "the first column holds names and the second numbers"
         raise InputError(body.table.place(body.rows[0]), f"{cause}; {hint}")
     is_scattered = len(set(second) - set(first)) == len(second) > 3 and len(set(first)) > 2
-    if is_scattered and vocabulary is LINK and not body.header:
+    if is_scattered and vocabulary is LINK and (not body.header or len(set(first)) == len(first)):
         cause = "no two rows meet in their second column, so it does not hold nodes"
         raise InputError(body.table.place(body.rows[0]), f"{cause}; {hint}")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Container
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from statistics import median
 
 from emulator.errors import InputError
@@ -19,6 +20,8 @@ from emulator.formats.tables.titles import count_in, title_kind
 from emulator.formats.tables.vocabulary import LINK, REQUEST, TOTALS, UNITS, Vocabulary
 from emulator.formats.text.names import fold, in_words, is_numbering, node_in
 from emulator.formats.text.numbers import looks_numeric, parse_number, shown
+
+_INDEX = re.compile(r"\W*|unnamed\W*0(?:\.\d)?", re.IGNORECASE)  # what pandas heads its own with
 
 
 @dataclass
@@ -171,8 +174,7 @@ def _take_units(body: Body) -> None:
 
 
 def _is_numbered(row: Row) -> bool:
-    cells = list(map(node_in, filled(row.cells)))
-    cells = cells[fold(cells[0]) in ("", "unnamed0") :] if cells else cells
+    cells = list(dropwhile(_INDEX.fullmatch, map(node_in, filled(row.cells))))
     return len(cells) > 1 and is_numbering(cells)
 
 
@@ -184,8 +186,8 @@ def _take_numbering(
     if not (rest and _is_numbered(first)):
         return
     cells = list(map(node_in, filled(first.cells)))
-    has_index = not cells[0].isdigit() and bool(rest[0].cells[0])
-    cells = [cell for cell in cells if cell.isdigit()]
+    leading = sum(not cell.isdigit() for cell in cells)
+    indices, cells = leading * bool(rest[0].cells[0]), cells[leading:]
     columns = list(zip(*(_trimmed(row) for row in rest), strict=False))
     is_plain = filled(first.cells)[-1].isdigit()
     is_unlike = is_plain and any(not any(map(str.isdigit, each)) for each in columns[: len(cells)])
@@ -196,8 +198,8 @@ def _take_numbering(
         is_unlike |= is_stray or median(values or [0]) >= 20
         is_unlike = (is_repeated and vocabulary is LINK) or (is_unlike and cells[0] == "0")
     what = f"{body.table.span([first])}, {','.join(cells)},"
-    if has_index or is_unlike:
-        body.header_row, body.rows, body.numbers = first, rest, ["index"] * has_index + cells
+    if indices or is_unlike:
+        body.header_row, body.rows, body.numbers = first, rest, ["index"] * indices + cells
         otherwise = f"; if it is data, set {vocabulary.as_list}" if vocabulary.as_list else ""
         notices.append(f"took {what} as a header of numbers, as pandas writes{otherwise}")
     elif cells[0] == "0" and (len(cells) > 2 or body.table.separator != SPACES):

@@ -88,6 +88,8 @@ def read_records(
     take_by_position(records.columns, body, vocabulary, choices, nodes)
     if not literal:
         _account_for_gaps(records, vocabulary, notices)
+    if not (body.header or choices.chosen):
+        _refuse_ragged(records, vocabulary)
     _note_commented_rows(body, notices)
     notices += note_units(body, records.columns, vocabulary)
     return records
@@ -118,6 +120,23 @@ def _account_for_gaps(records: Records, vocabulary: Vocabulary, notices: list[st
             f"{vocabulary.as_list}, or put 'nodes', 'links' or 'demands' above each section",
         )
     notices.append(f"{span} stand apart, and were read as more of the same list")
+
+
+def _refuse_ragged(records: Records, vocabulary: Vocabulary) -> None:
+    """With no header, numbers that only some rows have may be the rest of `1,050`."""
+    body, last = records.body, records.columns[-1]
+    if last.field or not last.holds_numbers:
+        return
+    for row in body.rows:
+        if 2 < len(row.cells) <= last.index:
+            order = ",".join(
+                column.field.name if column.field else "-" for column in records.columns
+            )
+            raise InputError(
+                body.table.place(row),
+                f"the row has {len(row.cells)} cells and others have {last.index + 1}; is a name "
+                f"or a number split at the separator? If not, set {vocabulary.flag} {order}",
+            )
 
 
 def _contradicts(records: Records, start: int) -> bool:

@@ -50,7 +50,8 @@ def _resembles_a_matrix(table: Table, has_header: bool) -> bool:
     rows = [row.cells for row in table.rows[start:]]
     width = max(len(filled(row)) for row in rows[:3])
     if start and width > 3 and rows[0][0] in table.rows[start - 1].cells[1:2]:  # labelled both ways
-        return not (has_header or is_value(rows[0][0]))
+        is_numeric = any(map(is_value, rows[0][1:2]))  # where a list has its target
+        return is_numeric and not (has_header or is_value(rows[0][0]))
     if not all(is_value(cell) for cell in rows[0][1:]):
         return False
     if not is_value(rows[0][0]):  # labelled

@@ -106,7 +106,8 @@ def is_bookkeeping(name: str) -> bool:
 
 def is_another_quantity(name: str) -> bool:
     """Whether a column's name says that it is no length, wherever the column stands."""
-    return not LENGTH.match(name) and bool(_OTHER.search(in_words(name)) or WEIGHT.match(name))
+    is_traffic = WEIGHT.match(name) and fold(name) != "w"  # which weighs edges too
+    return not LENGTH.match(name) and bool(_OTHER.search(in_words(name)) or is_traffic)
 
 
 def _units(**scales: float) -> dict[str, float]:
@@ -163,7 +164,7 @@ TOTALS = ("total", "totals", "sum", "grandtotal")
 
 SOURCE = Field("source", _ends("source src from origin orig ingress start tail", "a1", "suio"))
 TARGET = Field(
-    "target", _ends("target destination dst dest to tgt egress sink end head", "bz2", "dtvj")
+    "target", _ends("target destination dst dest to tgt egress sink end head", "bz2", "vjdt")
 )
 LENGTH = Field(
     "length",

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 INTEGER = re.compile(r"-?[0-9]+")
-_WHOLE_NUMBER = re.compile(r"\d{1,9}(?:[.,]0{1,2}|(?:[.,][0-9]{1,20})?[eE]\+0[0-8])?")
+_WHOLE_NUMBER = re.compile(r"\d{1,9}(?:[.,](?:0{1,2}|0{4,20})|(?:[.,][0-9]{1,20})?[eE]\+0[0-8])?")
 
 
 def clean_name(name: object) -> str:
@@ -15,7 +15,7 @@ def clean_name(name: object) -> str:
 
 
 def node_in(cell: str) -> str:
-    """Spreadsheets and numpy write node 3 as 3.0 or 3.000e+00."""
+    """Spreadsheets and numpy write node 3 as 3.0, 3.000000 or 3.000e+00. 3.000 may be 3000."""
     if (cell.isdigit() and cell.isascii()) or not _WHOLE_NUMBER.fullmatch(cell):
         return clean_name(cell)
     number = float(cell.replace(",", "."))

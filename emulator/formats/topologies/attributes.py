@@ -50,6 +50,18 @@ def names_of(field: Field, draft: Draft) -> Iterable[str]:
     return field.known if chosen is None else [fold(str(chosen.column))]
 
 
+def first_name(attributes: Attributes, field: Field, draft: Draft) -> str:
+    """The folded name of the attribute that gives this field, or else nothing."""
+    known = folded(attributes)
+    return next((name for name in names_of(field, draft) if name in known), "")
+
+
+def without_ends(link: Attributes, draft: Draft) -> Attributes:
+    """A link's other attributes, where the ends are among them. A `d` may be either."""
+    ends = {first_name(link, end, draft) for end in (SOURCE, TARGET)}
+    return {key: value for key, value in link.items() if fold(str(key)) not in ends}
+
+
 def length_km(value: object, scale: float, place: str, mark: str = ".") -> float | None:
     if isinstance(value, str) and value.lower() in MISSING:
         return None
@@ -73,10 +85,7 @@ def add_link(
         draft.note_once(f"converted each link's {shown(name)} from {unit} to km")
     km = None if name is None else length_km(given.pop(name), scale, place)
     draft.add_link(source, target, place, km, first(folded(given), names_of(WAVELENGTHS, draft)))
-    for field in (SOURCE, TARGET, WAVELENGTHS):
-        names = names_of(field, draft)
-        given = {key: value for key, value in given.items() if fold(key) not in names}
-    note_unread(draft, "links", given)
+    note_unread(draft, "links", given, ("source", "target", first_name(given, WAVELENGTHS, draft)))
 
 
 def add_node(
@@ -108,7 +117,8 @@ def _holds_a_number(value: object) -> bool:
     inner = (
         value.values() if isinstance(value, dict) else value if isinstance(value, list) else [value]
     )
-    return any(_has_value(each) and as_float(each) is not None for each in inner)
+    bare = (_KM_SUFFIX.sub("", each) if isinstance(each, str) else each for each in inner)
+    return any(_has_value(each) and as_float(each) is not None for each in bare)
 
 
 def _has_value(value: object) -> bool:

@@ -25,6 +25,7 @@ from emulator.text import counted, some
 
 Position = tuple[float, float]
 _EQUATOR_KM = 40_075
+_PLACEHOLDERS = {0, *(10**digits - 1 for digits in range(4, 10))}
 
 
 class TrafficOnlyError(InputError):
@@ -36,6 +37,17 @@ class TrafficOnlyError(InputError):
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str, str]]:
         return InputError, (self.place, self.cause)
+
+
+def _note_placeholders(links: list[Link], names: list[str]) -> list[str]:
+    """A list that was made from a matrix may still hold its ways of saying "no link"."""
+    odd = [link for link in links if link.length_km in _PLACEHOLDERS]
+    if not odd:
+        return []
+    lengths = " or ".join(f"{km:.0f}" for km in sorted({link.length_km or 0 for link in odd}))
+    which = some([f"{names[link.a]}–{names[link.b]}" for link in odd])
+    kept = f"kept {counted(len(odd), 'link')} of length {lengths}: {which}"
+    return [f"{kept}; if that means no link, remove them from the file"]
 
 
 class Draft:
@@ -160,6 +172,7 @@ class Draft:
             for (a, b), mentions in self._links.items()
         ]
         self.notices += merge_notices(self._links, names, self.directed)
+        self.notices += _note_placeholders(links, list(map(names.__getitem__, keys)))
         if self._loops:
             where = some([names[key] for key in dict.fromkeys(self._loops)])
             self.notices.append(f"dropped {counted(len(self._loops), 'self-loop')}, at {where}")

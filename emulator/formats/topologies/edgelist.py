@@ -15,6 +15,8 @@ from emulator.formats.topologies.draft import Draft
 from emulator.formats.topologies.node_section import NodeSection
 from emulator.text import counted, some
 
+_STRAY = re.compile(r" |\.(?!\w)")
+_NUMPY = re.compile(r"np\.\w++\(([^()]*+)\)")  # np.float64(1.5)
 _LOST = re.compile(r"#N/A|#NAME\?|#[A-Z/0]{3,7}!|NaN|nan|n/a|null")
 
 
@@ -45,6 +47,7 @@ def read_edge_list(records: Records, nodes: NodeSection | None, draft: Draft, ma
         nodes.add_to(draft)
     _check_counts(records.body, draft)
     _note_likely_slips(list(order), draft)
+    _note_loose_ends(records, draft)
     draft.sort_nodes(order)
 
 
@@ -58,7 +61,8 @@ def _note_likely_slips(names: list[str], draft: Draft) -> None:
     """A list has no roll of nodes to check against, so a typing slip makes a new node."""
     spellings: dict[str, list[str]] = {}
     for name in names:
-        plain = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".")
+        plain = unicodedata.normalize("NFKC", name).casefold()
+        plain = _STRAY.sub("", plain)
         spellings.setdefault(plain.lstrip("0"), []).append(shown(name))
     if alike := [" and ".join(group[:2]) for group in spellings.values() if len(group) > 1]:
         draft.notices.append(f"nearly equal names stay different nodes: {some(alike)}")
@@ -69,10 +73,23 @@ def _note_likely_slips(names: list[str], draft: Draft) -> None:
         draft.notices.append(f"the nodes are numbered, except {some(words)}")
 
 
+def _note_loose_ends(records: Records, draft: Draft) -> None:
+    """A title or a total of three words, as `NSFNET topology 2019`, passes for a link."""
+    body, sources, targets = records.body, records.cells("source"), records.cells("target")
+    for index in (0, -1) if len(body.rows) > 3 else ():
+        ends = sources[index], targets[index]
+        if all(end and sources.count(end) + targets.count(end) == 1 for end in ends):
+            draft.notices.append(
+                f"took {body.table.span([body.rows[index]])} as a link between {shown(ends[0])} "
+                f"and {shown(ends[1])}, which no other row names; if it is not, put # before it"
+            )
+
+
 def _literal(text: str, place: str) -> dict[object, object]:
     """The attributes that networkx's write_edgelist puts after each pair."""
     try:
-        value = ast.literal_eval(text) if len(text) < 2000 and "\\" not in text else None
+        is_plain = len(text) < 2000 and "\\" not in text
+        value = ast.literal_eval(_NUMPY.sub(r"\1", text)) if is_plain else None
     except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
         value = None
     if not isinstance(value, dict):

@@ -67,7 +67,8 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
     units = attributes.units_of(graph) | attributes.units_of(document)
     for place, link in links:
         source, target = ends(attributes.folded(link), place)
-        attributes.add_link(draft, source, target, units | link, place)
+        others = attributes.without_ends(units | link, draft)
+        attributes.add_link(draft, source, target, others, place)
     if isinstance(demands, dict):
         demands = _flattened(demands, file)
     for place, demand in records(demands or [], "demands", file):

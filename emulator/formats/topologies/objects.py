@@ -39,5 +39,5 @@ def read_links(links: Iterable[object], draft: Draft) -> None:
         for end in (source, target):
             if end not in draft:
                 draft.add_node(end, place)
-        attributes.add_link(draft, source, target, given, place)
+        attributes.add_link(draft, source, target, attributes.without_ends(given, draft), place)
     draft.sort_nodes({})

@@ -110,7 +110,13 @@ def _read_json(document: Any, draft: Draft, options: ReadOptions, is_traffic: bo
             "took each row as a node's neighbours; if it is a link, set --topology-format edges"
         )
         document = {str(node): others for node, others in enumerate(document)}
-    if table := table_in(document, file) or (demands_in(document, file) if is_traffic else None):
+    if table := table_in(document, file):
+        return [table]
+    if is_traffic and (table := demands_in(document, file)):
+        if isinstance(document, dict):
+            draft.notices.append(
+                "took the outer keys as sources; pandas writes them so with orient='index'"
+            )
         return [table]
     if isinstance(document, list):
         document = {"nodes" if is_neighbour_list({"nodes": document}) else "links": document}

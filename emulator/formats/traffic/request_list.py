@@ -46,7 +46,7 @@ class RequestList:
         choices = parse_choices(options.trace_columns, REQUEST)
         self._body = body = find_body(table, REQUEST, notices, choices.labels)
         self._columns = named_columns(body, REQUEST, choices)
-        unnamed = self._columns["index" in body.numbers :]
+        unnamed = self._columns[body.numbers.count("index") :]
         if not (body.header or choices.chosen) and len(unnamed) == len(REQUEST.order):
             for column, name in zip(unnamed, REQUEST.order, strict=True):
                 column.take(REQUEST[name], Basis.POSITION)

@@ -1,5 +1,6 @@
 """Traffic weights, from a matrix, a list, or the demands in a network file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
@@ -24,7 +25,7 @@ from emulator.formats.tables.vocabulary import (
     Trust,
     is_bookkeeping,
 )
-from emulator.formats.text.names import is_numbering, node_in
+from emulator.formats.text.names import fold, is_numbering, node_in
 from emulator.formats.text.numbers import amount, parse_number, shown
 from emulator.formats.text.options import DETECT, ReadOptions
 from emulator.formats.topologies.demands import DemandTally
@@ -164,6 +165,12 @@ class _Reader:
     def _read_matrix(self, matrix: Matrix) -> None:
         matrix.note_the_rest(self.notices)
         places = [matrix.table.place(row) for row in matrix.rows]
+        side = re.split(r"[\\/]", matrix.corner)[:1]
+        if DEMAND.named_in(side) == {"target"}:
+            self.notices.append(
+                f"took the rows as sources, though the corner says {shown(matrix.corner)}; "
+                "if they are targets, transpose the matrix"
+            )
         counting = [str(index) for index in range(len(places))]
         is_counted = matrix.column_names == counting and matrix.row_names in (None, counting)
         if is_counted and self._topology and "0" not in self._topology.index:
@@ -214,7 +221,7 @@ class _Reader:
 def _counts_up(column: Column, records: Records) -> bool:
     """Whether a column holds ids or times, by its name or else by its order."""
     cells = records.body.column(column.index)
-    if records.body.header:
+    if records.body.header and fold(column.name) not in ("num", "number"):  # which may be a count
         return is_bookkeeping(column.name) or (len(cells) > 3 and is_numbering(cells))
     numbers = [parse_number(cell) or 0 for cell in cells]
     return numbers == sorted(numbers)
@@ -226,7 +233,12 @@ def _guess_weights(records: Records) -> None:
     if weight := found.get("weight"):
         # `demand` may also head the demands' own numbers, and `load_time` is a time.
         is_leading = weight.index < found["source"].index
-        if not ((is_leading or weight.basis is Basis.GUESS) and _counts_up(weight, records)):
+        is_doubtful = is_leading or weight.basis is Basis.GUESS
+        rivals = [
+            c for c in records.columns if c.holds_numbers and not c.field and WEIGHT.match(c.name)
+        ]
+        is_label = is_leading and fold(weight.name) == "demand" and rivals
+        if not (is_label or (is_doubtful and _counts_up(weight, records))):
             return
         weight.field = None
     others = [

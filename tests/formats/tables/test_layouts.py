@@ -162,3 +162,52 @@ def test_columns_are_listed_or_mapped(load, lengths, columns):
 def test_bad_choices_of_columns(load, columns, cause):
     with pytest.raises(InputError, match=cause):
         load("from,to,km\n" + rows("{},{},{}"), columns=columns)
+
+
+@pytest.mark.parametrize("header", ["i,j,d", "u,v,d", "s,t,d", "s,d,t"])
+def test_a_third_letter_is_not_the_target(load, lengths, header):
+    assert lengths(load(header + "\n" + rows("{},{},{}"))).keys() == EXPECTED.keys()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("{:f} {:f} {:f}"),
+        "x;y;w\n" + rows("{};{};{}"),
+        ",Unnamed: 0,0,1,2\n" + rows("{n},{n},{},{},{}"),
+        "km from to\n" + rows("{n} {2} {0} {1}"),
+        rows("{} {} {{'weight': np.float64({}.0)}}"),
+    ],
+)
+def test_what_numpy_pandas_and_r_write(load, lengths, text):
+    assert lengths(load(text)) == EXPECTED
+
+
+def test_named_nodes_with_attributes_are_no_matrix(load, lengths):
+    assert lengths(load("a b {'weight': 5}\nb c {'weight': 7}\n")) == {"a-b": 5, "b-c": 7}
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (PLAIN + "1 3 0\n1 4 9999\n", "2 links of length 0 or 9999"),
+        ("NSFNET topology 2019\n" + rows("n{} n{} {}"), "line 1 as a link between 'NSFNET'"),
+        (rows("n{},+X n{},+X {}") + "n1.,+X n3,+X 7\n", "'n1,+X' and 'n1.,+X'"),
+    ],
+)
+def test_doubtful_links_are_named(load, text, note):
+    assert note in "\n".join(load(text).notices)
+
+
+def test_a_list_of_places_is_no_topology(refusal):
+    assert "does not hold nodes" in refusal("id,x,y\n" + rows("{},{},{}", PLACES))
+
+
+def test_a_number_split_at_its_thousands_is_refused(refusal):
+    assert "split at the separator" in refusal("a,b,1,050\nb,c,600\nc,a,2,400\n")
+
+
+def test_the_flag_for_two_readings_finds_the_length(load, refusal, lengths):
+    text = rows("{0},n{0},{1},n{1},{2}")
+    assert "--columns source,-,target,-,length or" in refusal(text)
+    assert lengths(load(text, columns="source,-,target,-,length")) == EXPECTED

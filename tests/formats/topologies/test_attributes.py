@@ -80,3 +80,9 @@ def test_gnpy_s_types_may_have_a_prefix(load):
     prefixed = text.replace('"type": "', '"type": "gnpy-network-topology:')
     assert prefixed != text
     assert load(prefixed).links == load(text).links
+
+
+@pytest.mark.parametrize("given", [{"d": 120}, {"label": "120 km"}])
+def test_what_could_be_a_length_is_named(load, given):
+    text = "\n".join(networkx.generate_graphml(networkx.Graph([("a", "b", given)])))
+    assert load(text).notices == (f"ignored these numbers of the links: {next(iter(given))!r}",)

@@ -187,3 +187,24 @@ def test_routes_keep_their_order(write, document):
 def test_bad_routes(write, text, message):
     with pytest.raises(InputError, match=message):
         read_routes(write(text), LINE)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "demand,src,dst,gbps\nD1,West,Away,4\nD2,Away,East,3\n",
+        "src,dst,number\nWest,Away,4\nAway,East,3\n",
+    ],
+)
+def test_a_count_is_a_weight_and_a_label_is_not(write, text):
+    assert read_demands(write(text), LINE).weights == DEMANDS
+
+
+@pytest.mark.parametrize("text", ["dst,0,1,2\n0,0,1,2\n1,3,0,4\n2,5,6,0\n", '{"0": {"1": 3}}'])
+def test_traffic_that_may_be_transposed_gets_a_note(write, text):
+    assert "as sources" in read_demands(write(text), RING).notices[0]
+
+
+def test_a_leading_demand_beside_a_rate_could_be_a_label(write):
+    with pytest.raises(InputError, match="among 'demand', 'gbps'"):
+        read_demands(write("demand,src,dst,gbps\n110,West,Away,4\n120,Away,East,3\n"), LINE)
