@@ -46,6 +46,8 @@ def stream_array(array: Any, place: str, sheet: str = "") -> tuple[Table, Iterat
                 if (array.indptr[1:] < array.indptr[:-1]).any():
                     raise InputError(place, "the sparse matrix is damaged")
             array = array.toarray()
+        if not header and array.dtype.kind in "US":  # text, whose first row may be a header
+            header = None
         values = _blocks(array)
     rows = chain([header] if header else [], values)
     table = Table(place, sheet=sheet, header_rows=None if header is None else int(bool(header)))

@@ -13,8 +13,14 @@ def table_in(document: Any, file: str) -> Table | None:
     """A matrix or a list of pairs, as a list of rows or as a list for each column."""
     if isinstance(document, list) and document and isinstance(document[0], list):
         return _filled(Table(file), document)
+    if isinstance(document, dict) and (table := _split_frame(document, file)):
+        return table
     if isinstance(document, dict) and {"source", "target"} <= LINK.named_in(document):
         columns = list(document.values())
+        # pandas gives each column as an object, by the rows' numbers.
+        if all(isinstance(each, dict) and list(each) == list(columns[0]) for each in columns):
+            is_indexed = all(map(str.isdigit, columns[0])) and any(name[1:] for name in document)
+            columns = [list(each.values()) for each in columns] if is_indexed else columns
         is_even = all(isinstance(each, list) and len(each) == len(columns[0]) for each in columns)
         # Nodes called A and B, each with its neighbours, would look much the same.
         if is_even and not any(name in columns[0] + columns[1] for name in document):
@@ -34,6 +40,24 @@ def demands_in(document: Any, file: str) -> Table | None:
         return _headed(names, (list(map(entry.get, names)) for entry in entries), file)
     rows = ([a, b, weight] for a, row in document.items() for b, weight in row.items())
     return _headed(["source", "target", "weight"], rows, file)
+
+
+def _split_frame(document: dict[str, Any], file: str) -> Table | None:
+    """What pandas writes with orient='split': a list, or else a matrix with labels."""
+    names, rows = document.get("columns"), document.get("data")
+    index = document.get("index", names)
+    if not (isinstance(names, list) and isinstance(rows, list) and isinstance(index, list)):
+        return None
+    if not (rows and all(isinstance(row, list) for row in rows)):
+        return None
+    if (
+        "index" in document
+        and len(index) == len(rows)
+        and sorted(map(str, index)) == sorted(map(str, names))
+    ):
+        labelled = [[name, *row] for name, row in zip(index, rows, strict=True)]
+        return _filled(Table(file), [["", *names], *labelled], first=0)
+    return _headed(names, rows, file)
 
 
 def _headed(names: list[str], rows: Iterable[list[Any]], file: str) -> Table:

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 from emulator.errors import InputError
 from emulator.formats.tables.preamble import note_skipped
-from emulator.formats.tables.table import MOST_PREAMBLE_ROWS, Row, Table, filled
-from emulator.formats.tables.vocabulary import TOTALS
-from emulator.formats.text.names import clean_name, fold, is_numbering, natural_key
+from emulator.formats.tables.table import MOST_PREAMBLE_ROWS, Row, Table, check_size, filled
+from emulator.formats.tables.vocabulary import DEMAND, TOTALS
+from emulator.formats.text.names import clean_name, fold, is_numbering, natural_key, node_in
 from emulator.formats.text.numbers import amount, looks_numeric, parse_number, shown
 from emulator.limits import MAX_LINKS
+from emulator.text import some
 
 WIDEST_LIST = 5  # a table with no header and more columns than this is not a list
 _NO_LINK = re.compile(r"[0.,eE+]+|-1|9{3,}")
-_NOTHING = re.compile(r"|[-–—x*.]|\+?(?:inf|infinity|∞)|nan?|n/a|null|none", re.IGNORECASE)
+_NOTHING = re.compile(r"|[-–—x*.]|\+?(?:inf|infinity|∞)|nan?|n/a|null|none|false", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,8 @@ class Matrix:
     row_names: list[str] | None = None
     column_names: list[str] | None = None
     header: Row | None = None
-
-    @property
-    def corner(self) -> str:
-        """The cell above the rows' labels."""
-        return "".join(filled(self.header.cells)[: -len(self.rows)][-1:]) if self.header else ""
+    corner: str = ""  # the cell above the rows' labels
+    lacking: tuple[str, ...] = ()  # the nodes that a pivot table has no row or no column for
 
     def values(
         self, what: str, decimal: str | None, notices: list[str], *, distances: bool = False
@@ -52,21 +50,32 @@ class Matrix:
         mark = self.table.decimal_mark(
             ((at, cell) for cell, at in places.items()), decimal, notices
         )
-        return {
-            cell: 0.0
-            if (is_nothing(cell) and (distances or len(cell) < 2))
-            or (distances and parse_number(cell, mark) == -1)
-            else amount(cell, what, place, mark)
-            for cell, place in places.items()
-        }
+
+        def value(cell: str) -> float:
+            if cell.lower() in ("true", "false"):
+                return float(cell.lower() == "true")
+            if distances and (is_nothing(cell) or parse_number(cell, mark) == -1):
+                return 0.0
+            return (
+                0.0
+                if len(cell) < 2 and is_nothing(cell)
+                else amount(cell, what, places[cell], mark)
+            )
+
+        return {cell: value(cell) for cell in places}
 
     def note_the_rest(self, notices: list[str]) -> None:
         """Name the table's rows that are not the matrix's."""
         first, rows = (self.header or self.rows[0]).line, self.table.rows
         note_skipped(self.table, [row for row in rows if row.line < first], notices)
         header = filled(self.header.cells) if self.header else []
-        if rows[-1].line > self.rows[-1].line or (header and self.header not in rows):
+        last = max(row.line for row in self.rows)
+        if rows[-1].line > last or (header and self.header not in rows):
             notices.append("skipped the totals")
+        if self.lacking:
+            notices.append(
+                f"took it as a pivot table, with no row or no column for {some(self.lacking)}"
+            )
 
     def _own_column(self, index: int) -> int:
         """Where a row meets its own node, or -1."""
@@ -114,7 +123,8 @@ def find_matrix(table: Table) -> Matrix | None:
             ]
             rows = _without_stairs(_without_totals(rows), table)
             if (
-                matrix := _labelled(table, rows)
+                matrix := _pivoted(table, rows)
+                or _labelled(table, rows)
                 or _bare(table, rows)
                 or _half_labelled(table, rows)
             ):
@@ -131,7 +141,7 @@ def _margins(rows: list[Row]) -> range:
 
 
 def is_value(cell: str) -> bool:
-    return looks_numeric(cell) or is_nothing(cell)
+    return looks_numeric(cell) or is_nothing(cell) or cell.lower() == "true"
 
 
 def has_empty_diagonal(rows: list[list[str]]) -> bool:
@@ -158,9 +168,13 @@ def _without_totals(rows: list[Row]) -> list[Row]:
     if rows[2:] and rows[2].cells[0] and set(rows[1].cells) in ({"", "km"}, {"", "-"}):
         rows = rows[:1] + rows[2:] if rows[2].cells[0] in header[1:] else rows
     last = fold(rows[-1].cells[0])
-    if last in TOTALS and len(rows) > 2 and last not in map(fold, header[:-1]):
+    # pandas calls its margins All, which shows itself by the grand total on the diagonal.
+    has_margins = header[-1:] == ["All"] == rows[-1].cells[:1]
+    has_margins = has_margins and not has_empty_diagonal([rows[-1].cells[-1:]])
+    totals = (*TOTALS, "all") if has_margins else TOTALS
+    if last in totals and len(rows) > 2 and last not in map(fold, header[:-1]):
         rows = rows[:-1]
-    if header and fold(header[-1]) in TOTALS:
+    if header and fold(header[-1]) in totals:
         rows = [Row(row.line, row.cells[: len(header) - 1] or [""]) for row in rows]
     return rows
 
@@ -202,12 +216,40 @@ def _cut(rows: list[Row], first: int) -> list[Row] | None:
     ]
 
 
+def _pivoted(table: Table, rows: list[Row]) -> Matrix | None:
+    """pandas sorts a pivot table's labels, and leaves out the rows and columns that are empty."""
+    corner, *across = map(node_in, filled(rows[0].cells) or [""])
+    if not DEMAND.named_in([corner]) & {"source", "target"}:
+        return None
+    down = [node_in(row.cells[0]) for row in rows[1:]]
+    is_sorted = all(
+        "" not in side and side in (sorted(set(side)), sorted(set(side), key=natural_key))
+        for side in (down, across)
+    )
+    is_whole_or_cut = set(down) == set(across[: len(down)])
+    if not is_sorted or is_whole_or_cut or set(down).isdisjoint(across) or len(across) < 3:
+        return None
+    if any(len(row.cells) != len(rows[0].cells) for row in rows[1:]):
+        return None
+    names = sorted({*down, *across}, key=natural_key)
+    check_size(len(names), len(names), table.place(rows[0]))
+    given, body = dict(zip(down, rows[1:], strict=True)), []
+    for name in names:
+        row = given.get(name, Row(rows[0].line, []))
+        cells = dict(zip(across, row.cells[1:], strict=False))
+        body.append(Row(row.line, [cells.get(other, "") for other in names]))
+    lacking = tuple(sorted(set(down) ^ set(across), key=natural_key))
+    return Matrix(table, body, names, names, rows[0], corner, lacking)
+
+
 def _labelled(table: Table, rows: list[Row]) -> Matrix | None:
     header, body = filled(rows[0].cells), _cut(rows[1:], 1)
     if body is None or len(header) - len(body) not in (0, 1) or not rows[-1].cells[0]:
         return None
     across, down = header[-len(body) :], [row.cells[0] for row in rows[1:]]
     corner = header[0] if len(header) > len(body) else None
+    if is_numbering(down) and any(across == [v + n for n in down] for v in ("V", "X", "Var")):
+        across = down  # R and MATLAB let no column's name start with a digit
     if not all(across) or not (set(across) == set(down) or all(map(is_value, body[0].cells[:3]))):
         return None
     if all(map(is_value, across)):
@@ -226,7 +268,7 @@ def _labelled(table: Table, rows: list[Row]) -> Matrix | None:
     ):
         return None
     names = [[clean_name(name) for name in side] for side in (down, across)]
-    matrix = Matrix(table, body, names[0], names[1], rows[0])
+    matrix = Matrix(table, body, names[0], names[1], rows[0], corner or "")
     _check_distinct(matrix)
     return matrix
 

@@ -21,6 +21,8 @@ from emulator.formats.tables.vocabulary import LINK, REQUEST, TOTALS, UNITS, Voc
 from emulator.formats.text.names import fold, in_words, is_numbering, node_in
 from emulator.formats.text.numbers import looks_numeric, parse_number, shown
 
+_FOOTERS = (*TOTALS, "average", "mean", "end", "eof")
+_MOST_FOOTERS = 3
 _INDEX = re.compile(r"\W*|unnamed\W*0(?:\.\d)?", re.IGNORECASE)  # what pandas heads its own with
 
 
@@ -89,23 +91,28 @@ def find_body(
     if table.header_rows is None and (header is None or header.comment):
         is_stray = nodes is not None and body.rows[0].cells[0] not in nodes
         _take_counts(body, (vocabulary is LINK or is_stray) and not literal, notices)
-    *others, last = body.rows
-    if others and is_footer(last, others[-1]) and not _names_a_node(last, others, body.header):
-        notices.append(f"skipped {table.span([last])}, {shown(last.cells[0])}")
-        body.rows = body.rows[:-1]
+    for _ in range(min(_MOST_FOOTERS, len(body.rows) - 1)):
+        *others, last = body.rows
+        if not is_footer(last, others[0]) or _names_a_node(last, others, body.header):
+            break
+        notices.append(f"skipped {table.span([last])}, {shown(_trimmed(last)[0])}")
+        body.rows = others
     return body
 
 
 def is_footer(row: Row, above: Row) -> bool:
     """A node may be called Total, but not on its own, nor under a column of numbers."""
-    is_apart = not any(row.cells[1:2]) or above.cells[0][:1].isdigit()
-    return is_apart and fold(row.cells[0]) in (*TOTALS, "end", "eof")
+    words, is_numbered = list(filter(None, row.cells[:2])), above.cells[0][:1].isdigit()
+    if is_numbered and set(filled(row.cells)) == {"-1"}:  # where a C program stops reading
+        return True
+    return (is_numbered or len(words) == 1) and fold("".join(words[:1])) in _FOOTERS
 
 
 def _names_a_node(row: Row, others: list[Row], header: list[str]) -> bool:
     """Our own export lists a node with no links on a row of its own, with its place in order."""
-    is_linked = any(cell and not looks_numeric(cell) for cell in row.cells[1:2])
-    is_mentioned = any(row.cells[0] in other.cells[:2] for other in others)
+    name, *beside = filter(None, row.cells[:2])
+    is_linked = not all(map(looks_numeric, beside))
+    is_mentioned = any(name in other.cells[:2] for other in others)
     return "source_order" in header or is_linked or is_mentioned
 
 

@@ -28,6 +28,7 @@ _ARROW = r"\s*+(?:<?--?>|--|[→↔–])\s*+|\s++-\s++|(?<=\d)-(?=\d)|(?<=[^\W\d
 _JOINED = re.compile(rf"\s*+(\w++)(?:{_ARROW})(\w++){_NUMBERS}")
 _DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
 _CLOCK = re.compile(rf"{_DATE}[T ]\d\d?:[\d:.+-]+|(?<!\S)\d\d?:\d\d:[\d.]+(?= +\w)")
+_GAP = re.compile(r"\s{2,}")
 _WORD = re.compile(rf"{_DATE} \d\d?:\S+|\S+")
 
 
@@ -96,6 +97,8 @@ def _splitter(separator: str, sample: list[str]) -> _Split:
     def split(line: str) -> list[str]:
         return [cell.strip() for cell in line.split(separator)]
 
+    if separator == SPACES and _is_aligned(sample):
+        return _split_aligned
     if separator == SPACES:
         return _WORD.findall if any(map(_CLOCK.search, sample)) else str.split
     if separator != "\t" or not sample:
@@ -113,6 +116,20 @@ def _splitter(separator: str, sample: list[str]) -> _Split:
         return cells
 
     return split_at_tabs
+
+
+def _is_aligned(sample: list[str]) -> bool:
+    """Whether only wider gaps give even rows, as names such as `San Diego` stand in columns."""
+    lines = sample[1:]  # a header may be narrower
+    rows = [_GAP.split(line.strip()) for line in lines]
+    if len(set(map(len, rows))) != 1 or len({len(line.split()) for line in lines}) == 1:
+        return False
+    spaced = [cell.split() for row in rows for cell in row if " " in cell]
+    return len(rows[0]) > 1 and not any(looks_numeric(word) for words in spaced for word in words)
+
+
+def _split_aligned(line: str) -> list[str]:
+    return _GAP.split(line.strip()) if _GAP.search(line.strip()) else line.split()
 
 
 def _unended(line: str) -> str:

@@ -15,6 +15,7 @@ from emulator.formats.tables.arrays import array_table, cell_text
 from emulator.formats.tables.matlab import read_variables
 from emulator.formats.tables.splitting import comment_row, is_comment, read_table
 from emulator.formats.tables.table import Row, Table, check_cells, check_size, check_unpacked
+from emulator.formats.tables.vocabulary import LINK
 from emulator.formats.text.files import opened
 from emulator.text import counted, some
 
@@ -165,11 +166,25 @@ def _mat(data: bytes, file: str, notices: list[str]) -> Iterator[Table]:
 def _variables(
     arrays: dict[str, Any], others: list[str], file: str, notices: list[str]
 ) -> Iterator[Table]:
-    for name, array in arrays.items():
-        if array.dtype.names or (array.ndim == 2 and min(array.shape) > 1):
-            yield array_table(array, file, name)
-        else:
-            others.append(name)
+    tables = [
+        name
+        for name, array in arrays.items()
+        if array.dtype.names or (array.ndim == 2 and min(array.shape) > 1)
+    ]
+    yield from (array_table(arrays[name], file, name) for name in tables)
+    # MATLAB's graph(s, t, w) takes a list as a vector for each column.
+    vectors = {
+        name: array.ravel()
+        for name, array in arrays.items()
+        if hasattr(array, "ravel") and array.size == max(array.shape, default=0) > 1
+    }
+    is_even = len({vector.size for vector in vectors.values()}) == 1
+    if not tables and is_even and {"source", "target"} <= LINK.named_in(vectors):
+        from numpy import rec
+
+        tables = list(vectors)
+        yield array_table(rec.fromarrays(list(vectors.values()), names=tables), file)
+    others += [name for name in arrays if name not in tables]
     if others:
         notices.append(f"left out what is not a table of numbers: {some(list(map(repr, others)))}")
 

@@ -39,6 +39,12 @@ _LANGUAGES = {
     _LINE + r"(?:import [\w.]++(?: as \w++)?$|from [\w.]++ import )": (
         "Python code; give its graph to a Scenario, or save it with networkx.write_graphml"
     ),
+    r"\A#.*+\n# GMT .*+\n#": (
+        "an adjacency list from networkx; read it with networkx.read_adjlist or "
+        "read_multiline_adjlist, and save it with write_graphml"
+    ),
+    _LINE + r"\\begin\{tabular|^[^&\n]*+&.*\\\\ *+$": "a LaTeX table; save its rows as CSV",
+    _LINE + r"\$ns_? ++(?:du|sim)plex-link": "an ns-2 script; list its links as source,target",
     r"^(?:links|edges): *+\n\s*+- ": "YAML; save it as JSON",
     _TOP + r"topology:\s*+\(\s*+\d++ nodes": (
         "BRITE output; save the lines under 'Edges:' as a file, and read that with "

@@ -93,6 +93,8 @@ def recognise(
         root = parse_xml(text, file)
         if not _read(XML_FORMATS, root, draft):
             cause = f"this XML, with root {shown(root.tag)}, is none of {_names(XML_FORMATS)}"
+            if root.tag == "gexf":
+                cause = "this is GEXF; save it as GraphML, from Gephi or after networkx.read_gexf"
             raise InputError(root.place, cause)
     elif not _read(TEXT_FORMATS, text, draft):
         refuse_language(head, file)

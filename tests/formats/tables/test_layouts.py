@@ -1,5 +1,6 @@
 """Sections, headers, units and the user's word on columns."""
 
+import pandas
 import pytest
 
 from emulator.errors import InputError
@@ -211,3 +212,50 @@ def test_the_flag_for_two_readings_finds_the_length(load, refusal, lengths):
     text = rows("{0},n{0},{1},n{1},{2}")
     assert "--columns source,-,target,-,length or" in refusal(text)
     assert lengths(load(text, columns="source,-,target,-,length")) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,km\n" + rows("{},{},{}") + ",Total,2340\nAverage,,334\n",
+        PLAIN + "-1 -1 -1\n",
+        "source,2,3,4,5,6\n1,100,,,,520\n2,,250,,640,\n3,,,300,,\n4,,,,120,\n5,,,,,410\n",
+        pandas.DataFrame(LINKS, columns=["from", "to", "km"]).to_json(),
+        pandas.DataFrame(LINKS, columns=["from", "to", "km"]).to_json(orient="split"),
+    ],
+)
+def test_footers_pivots_and_frames(load, lengths, text):
+    assert lengths(load(text)) == EXPECTED
+
+
+def test_a_matrix_that_is_cut_short_is_no_pivot_table(refusal):
+    assert "cut short" in refusal("from,a,b,c,d\na,0,1,1,0\nb,1,0,0,1\nc,1,0,0,1\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (",V1,V2\n1,0,5\n2,5,0\n", {"1-2": 5}),
+        ("False,True\nTrue,False\n", {"0-1": None}),
+        ("from,a,b,All\na,,5,5\nb,5,,5\nAll,5,5,10\n", {"a-b": 5}),
+        (
+            "Bern    St Gallen  9\nBern    Chur       7\nChur    St Gallen  8\n",
+            {"Bern-Chur": 7, "Bern-St Gallen": 9, "Chur-St Gallen": 8},
+        ),
+    ],
+)
+def test_labels_as_other_tools_write_them(load, lengths, text, expected):
+    assert lengths(load(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("<gexf><graph/></gexf>", "GEXF"),
+        ("a & b & 5 \\\\\n", "LaTeX"),
+        ("$ns duplex-link $n0 $n1 10Mb 5ms DropTail\n", "ns-2"),
+        ("#make.py\n# GMT Thu Jan  4 10:00:00 2024\n# \n0 1 2\n1 2\n2\n", "read_adjlist"),
+    ],
+)
+def test_other_formats_are_named(refusal, text, kind):
+    assert kind in refusal(text)

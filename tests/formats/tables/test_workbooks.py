@@ -165,3 +165,10 @@ def test_no_damaged_byte_of_a_matlab_file_crashes_its_reader(load):
 def test_a_workbook_that_is_cut_short_is_refused(refusal, kind):
     data = workbook(kind, S=LINKS)
     assert "cut short" in refusal(data[: len(data) // 3])
+
+
+def test_vectors_and_arrays_of_text_are_lists(load, lengths):
+    scipy.io.savemat(vectors := io.BytesIO(), {"s": [1, 2], "t": [2, 3], "km": [5, 7], "n": 3})
+    numpy.save(text := io.BytesIO(), numpy.array([["km", "src", "dst"], [5, 1, 2], [7, 2, 3]]))
+    for saved in (vectors, text):
+        assert lengths(load(saved.getvalue())) == {"1-2": 5, "2-3": 7}
