@@ -4,6 +4,7 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import permutations
 
 from emulator.errors import InputError, unknown
 from emulator.formats.tables.choice import Chosen, ColumnChoices
@@ -98,6 +99,7 @@ def named_columns(body: Body, vocabulary: Vocabulary, choices: ColumnChoices) ->
     for field in () if choices.is_complete else vocabulary.fields:
         if field.name not in settled and field.instead_of not in by_field(columns):
             _take_by_name(field, columns, body, vocabulary)
+    _match_ends(columns, body)
     return columns
 
 
@@ -194,6 +196,21 @@ def _chosen_column(
         cause = f"column {found[0]} cannot be both {found[0].field.name} and {chosen.field.name}"
         raise InputError(vocabulary.key, cause)
     return found[0]
+
+
+def _match_ends(columns: list[Column], body: Body) -> None:
+    """Beside `from` and `to`, a `source` is a citation: it shares no node with the other end."""
+    ends = [c for c in columns if c.field and c.field.name in ("source", "target")]
+    for end, other in permutations(ends, 2):
+        field = end.field
+        if field is None or end.basis is Basis.CHOICE:
+            continue
+        for rival in (c for c in columns if not c.field and c.name[1:] and field.match(c.name)):
+            nodes, own, rivals = (set(body.column(c.index)) for c in (other, end, rival))
+            if nodes.isdisjoint(own) and 2 * len(nodes & rivals) >= len(rivals) > 2:
+                end.field = end.basis = None
+                rival.take(field, Basis.GUESS)
+                return
 
 
 def _take_by_name(field: Field, columns: list[Column], body: Body, vocabulary: Vocabulary) -> None:

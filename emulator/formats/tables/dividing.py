@@ -100,6 +100,8 @@ def _by_headings(table: Table) -> list[Section]:
             titles.append([])
             header, data = [], []
         parts[-1].append(row)
+        if title is Kind.NODES and not (header or titles[-1]):
+            data = []  # too few to have been a section, so a name or a setting
         if title and not data:
             titles[-1].append(title)
         elif names:

@@ -22,6 +22,7 @@ _TRAILING_COMMENT = re.compile(r"\s(?:#|//)(?:\s|$)")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _RULE = re.compile(r"[\s|:+]*+(?:[-=_]{3,}+[\s|:+]*+)++")
+_CLOSING = re.compile(r"\s*+(?:end[ _]?(?:nodes|links|edges|demands)|\})[\s,;]*+", re.IGNORECASE)
 _NUMBERS = r"[\s,;:=]*+(?P<numbers>[-+0-9.,;eE\s]*+)"
 _BRACKETED = re.compile(rf"\s*+[(\[<]([^()\[\]<>]++)[)\]>]{_NUMBERS}")
 _ARROW = r"\s*+(?:<?--?>|--|[→↔–])\s*+|\s++-\s++|(?<=\d)-(?=\d)|(?<=[^\W\d])-(?=[^\W\d])"
@@ -80,7 +81,7 @@ def _rows(
     for number, line in remaining:
         if len(line) > MOST_CELLS and _is_too_wide(line, separator):
             raise InputError(at(file, number), f"the row has over {MOST_CELLS:,} cells")
-        if is_comment(line) or _RULE.fullmatch(line):
+        if is_comment(line) or _RULE.fullmatch(line) or _CLOSING.fullmatch(line):
             yield comment_row(number, line)
             continue
         if '"' in line and split is not _split_pair:

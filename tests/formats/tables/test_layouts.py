@@ -44,6 +44,9 @@ def test_a_list_of_nodes_is_never_links(load, lengths, first, second):
     [
         "6 7\n" + NODES + PLAIN,
         "6 7 16\n" + PLAIN,
+        f"[general]\nname = ring\n[nodes]\n{NODES}[links]\n{PLAIN}",
+        f"BEGIN NODES\n{NODES}END NODES\nBEGIN LINKS\n{PLAIN}END LINKS\n",
+        f"nodes {{\n{NODES}}}\nlinks {{\n{PLAIN}}}\n",
         rows("node {} {} {}", PLACES) + rows("link {} {} {}"),
         rows("N {} {} {}", PLACES) + rows("E {} {} {}"),
         "node:\n" + rows("{};15;15", PLACES) + "links:\n" + rows("{};{};1.0;200;12.5E+9;{}"),
@@ -174,13 +177,15 @@ def test_a_third_letter_is_not_the_target(load, lengths, header):
     "text",
     [
         rows("{:f} {:f} {:f}"),
+        "from,to,km,source\n" + rows("{},{},{},survey"),
+        "node1,node2,km,end\n" + rows("{},{},{},2030"),
         "x;y;w\n" + rows("{};{};{}"),
         ",Unnamed: 0,0,1,2\n" + rows("{n},{n},{},{},{}"),
         "km from to\n" + rows("{n} {2} {0} {1}"),
         rows("{} {} {{'weight': np.float64({}.0)}}"),
     ],
 )
-def test_what_numpy_pandas_and_r_write(load, lengths, text):
+def test_headers_and_numbers_that_mislead(load, lengths, text):
     assert lengths(load(text)) == EXPECTED
 
 
