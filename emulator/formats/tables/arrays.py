@@ -1,7 +1,6 @@
 """Tables out of values that are not text: arrays, DataFrames and a workbook's cells."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from itertools import chain, repeat
@@ -9,9 +8,8 @@ from numbers import Real
 from typing import Any
 
 from emulator.errors import InputError
-from emulator.formats.tables.table import Row, Table, check_size
+from emulator.formats.tables.table import GROUPED, Row, Table, check_size
 
-_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 _BLOCK = 1024
 
 
@@ -67,7 +65,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float | Real):
         number = float(value)
         text = str(int(number)) if number.is_integer() and abs(number) < 1e18 else repr(number)
-        return text + "0" if _GROUPED.fullmatch(text) else text  # 1.250 could be 1250
+        return text + "0" if GROUPED.fullmatch(text) else text  # 1.250 could be 1250
     text = str(value)
     return "" if text in ("None", "<NA>", "NaT") else text
 

@@ -1,5 +1,6 @@
 """Rows of cells, whether they came from text, a workbook or an array."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from emulator.formats.text.numbers import decimal_mark
 from emulator.limits import MAX_FILE_BYTES, MAX_FILE_ITEMS, MAX_NODES
 
 SPACES = " "
+GROUPED = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 MOST_PREAMBLE_ROWS = 30  # titles, counts and the header
 MOST_CELLS = 2 * MAX_NODES  # in one row
 _MOST_ROWS = MAX_FILE_ITEMS // 3
@@ -66,7 +68,10 @@ class Table:
         """The mark of these (place, cell) pairs. A workbook's true numbers need no choice."""
         if not self.separator:
             cells = list(cells)
-            chosen = chosen if any("," in cell for _, cell in cells) else "."
+            marked = [cell for _, cell in cells if "." in cell or "," in cell]
+            if self.sheet and marked and all(map(GROUPED.fullmatch, marked)):
+                return decimal_mark(cells, ";", chosen, notices)  # only text is written so
+            chosen = chosen if any("," in cell for cell in marked) else "."
         return decimal_mark(cells, self.separator or SPACES, chosen, notices)
 
 

@@ -182,8 +182,8 @@ def _variables(
     if not tables and is_even and {"source", "target"} <= LINK.named_in(vectors):
         from numpy import rec
 
-        tables = list(vectors)
-        yield array_table(rec.fromarrays(list(vectors.values()), names=tables), file)
+        tables, kinds = list(vectors), [(name, each.dtype) for name, each in vectors.items()]
+        yield array_table(rec.fromarrays(list(vectors.values()), dtype=kinds), file)
     others += [name for name in arrays if name not in tables]
     if others:
         notices.append(f"left out what is not a table of numbers: {some(list(map(repr, others)))}")

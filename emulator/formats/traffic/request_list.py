@@ -73,7 +73,7 @@ class RequestList:
     def _note_dates(self) -> list[str]:
         """Spreadsheets count dates and durations in days, and many clocks in ms since 1970."""
         body, found = self._body, self._found
-        bare = {
+        bare: dict[str, float] = {
             name: parse_number(self._cell(body.rows[0].cells, name), self._mark) or 0
             for name in ("time", "holding", "end")
             if name in found and not found[name].unit and found[name].basis is not Basis.CHOICE

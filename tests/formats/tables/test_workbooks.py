@@ -172,3 +172,10 @@ def test_vectors_and_arrays_of_text_are_lists(load, lengths):
     numpy.save(text := io.BytesIO(), numpy.array([["km", "src", "dst"], [5, 1, 2], [7, 2, 3]]))
     for saved in (vectors, text):
         assert lengths(load(saved.getvalue())) == {"1-2": 5, "2-3": 7}
+
+
+def test_a_number_stored_as_text_may_group_its_thousands(load, refusal):
+    frame = pandas.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "km": ["1.050", 600]})
+    frame.to_excel(saved := io.BytesIO(), index=False)
+    assert "--decimal" in refusal(saved.getvalue())
+    assert load(saved.getvalue(), decimal=",").links[0].length_km == 1050
