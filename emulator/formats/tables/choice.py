@@ -23,9 +23,9 @@ class ColumnChoices(NamedTuple):
 
     @property
     def labels(self) -> list[str]:
-        """What the file's header must hold. Numbers other than pandas' own count columns."""
+        """What the file's header must hold. Numbers count columns, but for years and pandas'."""
         names = [each.column for each in self.chosen if isinstance(each.column, str)]
-        return names if "0" in names else [name for name in names if not name.isdigit()]
+        return names if "0" in names else [n for n in names if len(n) > 3 or not n.isdigit()]
 
     def of(self, field: Field) -> Chosen | None:
         return next((each for each in self.chosen if each.field is field), None)

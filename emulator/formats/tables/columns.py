@@ -113,12 +113,14 @@ def take_by_position(
     """Find the ends that no name settled, and then take the next column as the pair's number."""
     source, target, value = vocabulary.fields[:3]
     found = by_field(columns)
-    if {"source", "target"} <= found.keys():
+    named = [found[end] for end in ("source", "target") if end in found]
+    is_in_place = [(end.index, end.is_doubtful) for end in named] == [(0, True), (1, True)]
+    if len(named) == 2 and not is_in_place:
         return
     if choices.is_complete or choices.of(source) or choices.of(target):
         raise InputError(vocabulary.key, "name both a source and a target")
-    for end in found.keys() & {"source", "target"}:  # one name of the two proves nothing
-        found[end].field = found[end].basis = None
+    for end in named:  # one name of the two proves nothing, and guesses add nothing
+        end.field = end.basis = None
     free = [column for column in columns if column.field is None]
     if len(plain := [c for c in free if not (c.name and is_bookkeeping(c.name))]) > 1:
         free = plain

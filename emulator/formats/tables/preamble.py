@@ -204,12 +204,15 @@ def _take_numbering(
         is_stray = len(cells) > 3 or (nodes is not None and cells[0] not in nodes)
         is_unlike |= is_stray or median(values or [0]) >= 20
         is_unlike = (is_repeated and vocabulary is LINK) or (is_unlike and cells[0] == "0")
+    # Most lists between spaces start with the link 0 1, and have others at node 0.
+    is_usual = len(cells) == 2 and body.table.separator == SPACES
+    is_usual = is_usual and any("0" in row.cells for row in rest)
     what = f"{body.table.span([first])}, {','.join(cells)},"
     if indices or is_unlike:
         body.header_row, body.rows, body.numbers = first, rest, ["index"] * indices + cells
         otherwise = f"; if it is data, set {vocabulary.as_list}" if vocabulary.as_list else ""
         notices.append(f"took {what} as a header of numbers, as pandas writes{otherwise}")
-    elif cells[0] == "0" and (len(cells) > 2 or body.table.separator != SPACES):
+    elif cells[0] == "0" and not is_usual:
         mapping = ",".join(map("=".join, zip(vocabulary.order, cells, strict=False)))
         notices.append(
             f"took {what} as data; if it is the header that pandas writes, "

@@ -120,18 +120,20 @@ def _names(names: str, units: _Units | None = None) -> dict[str, float]:
     return {name + tail: scale for name in names.split() for tail, scale in tails.items()}
 
 
-def _ends(words: str, suffixes: str, letters: str) -> dict[str, float]:
+def _end(name: str, words: str, suffixes: str, letters: str) -> Field:
     names = [word + tail for word in words.split() for tail in ("", "node", "id", "nodeid", "name")]
     nouns = ("node", "site", "city", "end", "endpoint", "vertex", "n", "")
     names += [noun + end for noun in nouns for end in suffixes if noun or end.isalpha()]
     names += letters
-    for noun in ("node", "nodename", "site", "city", "router", "vertex", "index", "idx"):
-        names += [name for word in words.split() for name in (word + noun, noun + word)]
-    return dict.fromkeys(names, 1.0)
+    nouns = ("node", "nodename", "site", "city", "router", "vertex", "index", "idx")
+    guesses = (both for a in words.split() for b in nouns for both in (a + b, b + a))
+    return Field(name, dict.fromkeys(names, 1.0), doubtful=tuple(guesses))
 
 
 def _without(end: Field, *names: str) -> Field:
-    return Field(end.name, {name: 1.0 for name in end.known if name not in names})
+    return Field(
+        end.name, {name: 1.0 for name in end.known if name not in names}, doubtful=end.doubtful
+    )
 
 
 _KM = _units(
@@ -162,10 +164,8 @@ UNITS = frozenset((*_KM, *_SECONDS, *_LOADS, "slots", "db", "dbkm", "deg"))
 UNIT_NAMES = ("lengthunit", "lengthunits", "distanceunit", "timeunit", "unit", "units")
 TOTALS = ("total", "totals", "sum", "grandtotal")
 
-SOURCE = Field("source", _ends("source src from origin orig ingress start tail", "a1", "suio"))
-TARGET = Field(
-    "target", _ends("target destination dst dest to tgt egress sink end head", "bz2", "vjdt")
-)
+SOURCE = _end("source", "source src from origin orig ingress start tail", "a1", "suio")
+TARGET = _end("target", "target destination dst dest to tgt egress sink end head", "bz2", "vjdt")
 LENGTH = Field(
     "length",
     # A name that says km is trusted over a bare one, and that over other units.

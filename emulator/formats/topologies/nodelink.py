@@ -64,6 +64,8 @@ def read_node_link(document: dict[str, Any], draft: Draft) -> None:
     elif _is_snets(names) and not draft.choices.chosen:
         draft.choices = parse_choices("length=size", LINK)
         draft.notices.append("took each link's size as its length in km, as SNetS does")
+    if "t" in names and attributes.first_name(dict.fromkeys(names, 0), TARGET, draft) == "d":
+        draft.notices.append(f"took 'd' as the target; if 't' is, set {LINK.flag} target=t")
     units = attributes.units_of(graph) | attributes.units_of(document)
     for place, link in links:
         source, target = ends(attributes.folded(link), place)

@@ -1,8 +1,9 @@
 """A trace as a table: a request a row. Its first rows settle the columns, and the rest stream."""
 
 import math
+import re
 from collections.abc import Callable, Container, Iterator
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any
 
 from emulator.errors import InputError
@@ -12,7 +13,7 @@ from emulator.formats.tables.preamble import find_body, is_footer
 from emulator.formats.tables.table import Row, Table, filled
 from emulator.formats.tables.units import flag_for, note_units
 from emulator.formats.tables.vocabulary import REQUEST
-from emulator.formats.text.names import node_in
+from emulator.formats.text.names import fold, node_in
 from emulator.formats.text.numbers import amount, parse_number, shown
 from emulator.formats.text.options import ReadOptions
 from emulator.formats.text.times import Calendar, clock_seconds, is_stamp
@@ -25,6 +26,8 @@ SlotsFor = Callable[[float, str], int]
 _SAMPLE_ROWS = 2000
 _SERIAL_DATES = 36_526, 54_789  # the years 2000 to 2050
 _EPOCH_MS = 9.4e11, 2.6e12  # likewise
+_ARRIVAL = re.compile("arriv(?:al|e)|setup|start|request|connect")
+_DEPARTURE = re.compile("depart(?:ure)?|teardown|end|release|disconnect")
 _FLAGS = dict.fromkeys(("", "0", "false", "no", "n", "f"), False) | dict.fromkeys(
     ("1", "true", "yes", "y", "t"), True
 )
@@ -52,6 +55,7 @@ class RequestList:
                 column.take(REQUEST[name], Basis.POSITION)
         self._found = found = by_field(self._columns)
         self._check_columns()
+        self._refuse_departures()
 
         numbers = (
             (table.place(row), self._cell(row.cells, name))
@@ -125,6 +129,16 @@ class RequestList:
             name = found["slots"].name
             cause = f"{shown(name)} could be in slots or in Gb/s; set {REQUEST.flag}"
             raise InputError(place, f"{cause} slots={name} or {REQUEST.flag} rate={name}")
+
+    def _refuse_departures(self) -> None:
+        """A simulator's list of events has a second row for each request, which is no request."""
+        for column in (column for column in self._columns if column.field is None):
+            kinds = [*map(fold, self._body.column(column.index))]
+            if any(map(_ARRIVAL.fullmatch, kinds)):
+                for row in compress(self._body.rows, map(_DEPARTURE.fullmatch, kinds)):
+                    cause = f"by the column {column} this row ends a request, and a trace has one "
+                    cause += "row for each; keep only the arrivals, with their holding times"
+                    raise InputError(self._table.place(row), cause)
 
     def _rows(self) -> Iterator[Row]:
         body, table = self._body, self._table

@@ -264,3 +264,24 @@ def test_labels_as_other_tools_write_them(load, lengths, text, expected):
 )
 def test_other_formats_are_named(refusal, text, kind):
     assert kind in refusal(text)
+
+
+def test_ends_that_are_only_guessed_keep_the_length_beside_them(load, lengths):
+    assert lengths(load("node_from;node_to;fibre\na;b;50\nb;c;70\n")) == {"a-b": 50, "b-c": 70}
+
+
+def test_a_column_may_be_named_by_its_year(load, lengths):
+    text = "src,dst,2024,2025\na,b,50,55\nb,c,70,75\n"
+    assert lengths(load(text, columns="length=2025")) == {"a-b": 55, "b-c": 75}
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("0 1\n1 2\n2 3\n", "source=0,target=1"),
+        ('[{"s": 1, "t": 2, "d": 50}, {"s": 2, "t": 3, "d": 70}]', "target=t"),
+    ],
+)
+def test_the_other_reading_is_named_and_can_be_had(load, lengths, text, columns):
+    assert any(notice.endswith(f"--columns {columns}") for notice in load(text).notices)
+    assert list(lengths(load(text, columns=columns))) == ["1-2", "2-3"]

@@ -99,3 +99,10 @@ def test_bit_rates_take_the_fewest_slots_that_carry_them(write):
     ):
         with pytest.raises(InputError, match=cause):
             slots(column, [10], **settings)
+
+
+def test_a_departure_is_no_request(times):
+    arrivals = "time,event,src,dst,slots,holding\n1,ARRIVAL,0,1,1,5\n2,ARRIVAL,1,2,1,9\n"
+    assert times(arrivals) == [(1, 5), (2, 9)]
+    with pytest.raises(InputError, match=r"line 4: by the column 'event' this row ends a request"):
+        times(arrivals + "6,DEPARTURE,0,1,1,5\n")
