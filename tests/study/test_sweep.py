@@ -1,12 +1,15 @@
 """What a sweep runs, and the statistics in its tables."""
 
+from functools import partial
 from pathlib import Path
 
+import networkx
 import pytest
 from scipy import stats
 
 from emulator import InputError, Request, link_cost, run, sweep
 from emulator.scenario.files import read_scenario_file
+from emulator.study.plan.axes import label_for
 from emulator.study.plan.design import Source, read_design
 from emulator.study.plan.points import build_points
 from tests.support.studies import SMALL, SMALL_FLAGS, rows_in
@@ -87,6 +90,20 @@ def test_two_algorithms_of_one_name_stay_apart():
     both = [link_cost(lambda network, request: 1.0), link_cost(lambda network, request: 2.0)]
     study = sweep(SMALL, algorithms=both, replications=1)
     assert column(study.summary, "algorithm") == ["<lambda>", "<lambda> (2)"]
+
+
+def test_values_that_print_alike_are_numbered_and_compared_like_with_like():
+    ring, kite = networkx.cycle_graph(4), networkx.Graph([(0, 1), (1, 2), (2, 0), (2, 3)])
+    vary = {"topology": [ring, kite, ring]}
+    study = sweep(SMALL, algorithms=["asp", "otga"], vary=vary, replications=1)
+    assert column(study.summary, "algorithm") == ["asp", "asp", "otga", "otga"]
+    assert column(study.differences, "topology") == [str(ring), f"{ring} (2)"]
+    blocking = column(study.summary, "blocking_probability")
+    assert study.differences[1]["blocking_probability"] == blocking[3] - blocking[1]
+
+
+def test_a_label_has_no_address():
+    assert label_for(partial(column, name=1)) == "functools.partial(<function column>, name=1)"
 
 
 def test_no_state_passes_from_one_run_to_the_next():

@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+import re
 from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
 from pathlib import Path
@@ -144,7 +146,9 @@ def _varied(name: str, given: object, place: str, folder: Path | None, base: Sce
     if setting in _NOT_VARIED:
         raise InputError(place, f"{setting} is not varied this way: {_NOT_VARIED[setting]}")
     if setting in SETTINGS:
-        choices = [AxisValue(label_for(v), {setting: _value_of(setting, v)}) for v in values]
+        choices = [
+            AxisValue(text, {setting: _value_of(setting, v)}) for text, v in _labelled(values)
+        ]
         return Axis(setting, choices, place, folder)
     parameter = name.removeprefix("params.")
     if parameter == name and _canonical(name) not in _BUILT_IN and name not in base.params:
@@ -152,8 +156,24 @@ def _varied(name: str, given: object, place: str, folder: Path | None, base: Sce
         if name not in own:
             cause = unknown("setting", name, [*SETTINGS, *sorted(_BUILT_IN), *own])
             raise InputError(place, f"{cause} (a parameter of your own code is params.{name})")
-    choices = [AxisValue(label_for(value), {"params": {parameter: value}}) for value in values]
+    choices = [AxisValue(text, {"params": {parameter: v}}) for text, v in _labelled(values)]
     return Axis(parameter_column(parameter), choices, place, folder)
+
+
+def _labelled(values: list[Any]) -> Iterator[tuple[Label, Any]]:
+    """Objects that print alike, as two graphs of one size do, are numbered."""
+    seen: dict[Label, dict[int, int]] = {}
+    for value in values:
+        alike = seen.setdefault(label := label_for(value), {})
+        number = 1 if _is_spelt_out(value) else alike.setdefault(id(value), len(alike) + 1)
+        yield label if number == 1 else f"{label} ({number})", value
+
+
+def _is_spelt_out(value: object) -> bool:
+    try:
+        return isinstance(value, Real) or bool(json.dumps(value, default=os.fspath))
+    except TypeError:
+        return False
 
 
 def _value_of(setting: str, given: object) -> object:
@@ -216,4 +236,5 @@ def label_for(value: object) -> Label:
 
 
 def _name_of(value: object) -> str:
-    return getattr(value, "__name__", None) or str(value)
+    # An address would differ from one sweep to the next.
+    return getattr(value, "__name__", None) or re.sub(r" at 0x\w+(?=>)", "", str(value))
