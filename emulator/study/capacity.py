@@ -47,7 +47,7 @@ def find_capacities(source: Source, design: Design, command: str, watcher: Watch
         )
 
         axes = varied_axes(samples)
-        compared = tables.baselines(samples, axes)
+        compared, named = tables.baselines(samples, axes), tables.compared_axes(samples, axes)
         rows: list[tables.Row] = []
         for point, sample in zip(points, samples, strict=True):
             other, model = compared.get(point), point.fluid
@@ -57,7 +57,7 @@ def find_capacities(source: Source, design: Design, command: str, watcher: Watch
                 tables.heading(sample)
                 | {"target": target}
                 | tables.summarise(sample, _LOAD).cells("load")
-                | {"baseline": other and tables.baseline_name(other, axes)}
+                | {"baseline": other and tables.baseline_name(other, named)}
                 | gain.cells("gain")
                 | {"fluid_bound": None if isinstance(bound, Failed) else bound}
                 | {"precision_reached": sample.is_precise}

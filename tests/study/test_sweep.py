@@ -232,3 +232,11 @@ def test_a_case_keeps_its_own_settings_against_a_flag():
     for row, wavelengths in ((wide, 8), (given, 1)):
         assert row["blocked"] == run(SMALL, wavelengths=wavelengths, engine="fast").blocked
     assert wide["blocked"] < given["blocked"]
+
+
+def test_cases_that_set_their_algorithms_are_compared():
+    cases = {"wide": {"algorithm": "asp", "wavelengths": 3}, "clever": {"algorithm": "otga"}}
+    study = sweep(SMALL, cases=cases, loads=[6, 9], replications=1)
+    assert column(study.differences, "baseline") == ["asp, wide"] * 2
+    blocking = column(study.summary, "blocking_probability")
+    assert study.differences[1]["blocking_probability"] == blocking[3] - blocking[1]

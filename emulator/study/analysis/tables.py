@@ -120,14 +120,21 @@ def profile_rows(samples: Sequence[Sample], key: str, columns: Mapping[str, str]
     return list(rows.values())
 
 
-def compared_axes(axes: Sequence[str]) -> list[str]:
-    """Algorithms are compared with each other. With only one, the other settings are."""
-    return ["algorithm"] if "algorithm" in axes else [axis for axis in axes if axis != "load"]
+def compared_axes(samples: Sequence[Sample], axes: Sequence[str]) -> list[str]:
+    """Algorithms are compared with each other, along with any cases that set them.
+
+    With only one, the other settings are.
+    """
+    if "algorithm" not in axes:
+        return [axis for axis in axes if axis != "load"]
+    pairs = {(s.point.labels.get("case"), s.point.labels["algorithm"]) for s in samples}
+    return ["algorithm", "case"] if len(pairs) == len(dict(pairs)) else ["algorithm"]
 
 
 def baselines(samples: Sequence[Sample], axes: Sequence[str]) -> dict[Point, Sample]:
     """What each point is compared with: the one that has the first value of each compared axis."""
-    others = [axis for axis in axes if axis not in compared_axes(axes)]
+    compared = compared_axes(samples, axes)
+    others = [axis for axis in axes if axis not in compared]
     first: dict[tuple[object, ...], Sample] = {}
     found = {}
     for sample in samples:
@@ -138,7 +145,8 @@ def baselines(samples: Sequence[Sample], axes: Sequence[str]) -> dict[Point, Sam
 
 
 def baseline_name(baseline: Sample, axes: Sequence[str]) -> str:
-    return ", ".join(in_words(axis, baseline.point.labels[axis]) for axis in compared_axes(axes))
+    """`axes` are those compared."""
+    return ", ".join(in_words(axis, baseline.point.labels[axis]) for axis in axes)
 
 
 def difference(sample: Sample, other: Sample, metric: Metric) -> Estimate:
@@ -154,10 +162,10 @@ def difference(sample: Sample, other: Sample, metric: Metric) -> Estimate:
 def difference_rows(
     samples: Sequence[Sample], metrics: Sequence[Metric], axes: Sequence[str]
 ) -> list[Row]:
-    compared, rows = baselines(samples, axes), []
+    compared, named, rows = baselines(samples, axes), compared_axes(samples, axes), []
     for sample in samples:
         if other := compared.get(sample.point):
-            row: Row = {**sample.point.labels, "baseline": baseline_name(other, axes)}
+            row: Row = {**sample.point.labels, "baseline": baseline_name(other, named)}
             row["pairs"] = len(sample.runs.keys() & other.runs.keys())
             for metric in metrics:
                 row |= difference(sample, other, metric).cells(metric.name)

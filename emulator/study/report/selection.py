@@ -92,7 +92,8 @@ def _of_metric(layout: FigureLayout, metric: Metric) -> Iterator[Chart]:
 def _differences(layout: FigureLayout) -> Iterator[Chart]:
     findings = layout.findings
     if compared := baselines(findings.samples, findings.axes):
-        name = layout.words(next(iter(compared.values())), compared_axes(findings.axes))
+        named = compared_axes(findings.samples, findings.axes)
+        name = layout.words(next(iter(compared.values())), named)
         chart = Chart(
             "blocking-difference",
             "Difference in bandwidth blocking",

@@ -11,6 +11,7 @@ from emulator.study.analysis.findings import Findings, Sample
 from emulator.study.analysis.tables import (
     baseline_name,
     baselines,
+    compared_axes,
     difference,
     summarise,
 )
@@ -119,7 +120,8 @@ def _differences(findings: Findings, metric: Metric, in_full: bool) -> Columns:
     compared = baselines(findings.samples, findings.axes)
     if not compared:
         return {}
-    name = baseline_name(next(iter(compared.values())), findings.axes)
+    named = compared_axes(findings.samples, findings.axes)
+    name = baseline_name(next(iter(compared.values())), named)
     return {
         f"minus {name}" if in_full or len(name) < 15 else "minus the first": [
             difference(sample, compared[sample.point], metric).text("+", metric.places)
