@@ -220,6 +220,16 @@ def test_plot_draws_the_summary_on_the_user_s_axes():
         study.plot("mean_setup_latency")
 
 
+def test_plot_takes_a_column_or_a_measure_before_a_figure_of_that_name():
+    def monitor(net):
+        yield net.env.timeout(1)
+        net.measure("blocking", 7)
+
+    study = sweep(SMALL, processes=[monitor], replications=1)
+    for name, value in (("revenue", study.summary[0]["revenue"]), ("blocking", 7)):
+        assert study.plot(name, ax=Figure().add_subplot()).lines[0].get_ydata()[0] == value
+
+
 def test_algorithms_take_labels_which_stay_text_in_a_notebook():
     flat = link_cost(lambda network, request: 1.0)
     study = sweep(SMALL, algorithms={"<b>mine</b>": flat, "1.0": "asp"}, replications=1)

@@ -62,10 +62,11 @@ def charts_of(layout: FigureLayout) -> list[Chart]:
 
 
 def chart_named(layout: FigureLayout, name: str) -> Chart:
-    """By its metric's column, its measure's name or its file's."""
+    """By its metric's column, its measure's name or its file's, in that order."""
     metrics = layout.findings.metrics
-    by_name: dict[str, Metric] = {it.label: it for it in metrics if isinstance(it, MeasureMean)}
-    by_name |= {key: metric for metric in metrics for key in (metric.figure, metric.name) if key}
+    by_name = {metric.figure: metric for metric in metrics if metric.figure}
+    by_name |= {metric.label: metric for metric in metrics if isinstance(metric, MeasureMean)}
+    by_name |= {metric.name: metric for metric in metrics}
     others = {chart.name: chart for chart in (*_differences(layout), *_profiles(layout))}
     others |= {key: others[it.name] for key, it in _PROFILES.items() if it.name in others}
     if name not in by_name and name not in others:
