@@ -113,3 +113,10 @@ def test_each_load_s_bound_is_named_and_drawn_only_where_it_is_known(charts):
     names = [bound.name for bound in chart.panels[0].bounds]
     assert names == ["fluid bound, 30 Erlang", "fluid bound, 60 Erlang"]
     assert [[y > 0 for y in line.get_ydata()] for line in lines] == [[True, False]] * 2
+
+
+def test_an_unset_limit_is_drawn_as_unlimited(charts):
+    vary = {"transceivers": [1, None], "otsi_range": [0, "none"]}
+    chart = charts(vary=vary, against="otsi_range", replications=1, engine="emulator")["blocking"]
+    assert list(chart.categories.values()) == ["0", "unlimited"]
+    assert chart.panels[0].series[1].name == "transceivers = unlimited"

@@ -13,6 +13,7 @@ from emulator.study.report import paper
 MOST_SERIES = 8
 MOST_PANELS = 12
 _MOST_PAGES = 4  # of one figure
+_LIMITS = ("otsi_range", "shared_banks", "conversion_range", "transceivers")
 
 Value = tuple[str, Label]  # an axis, and one of its labels
 
@@ -56,7 +57,7 @@ class FigureLayout:
             None
             if is_numeric
             else {
-                place: self._names.get((self.x, label), str(label))
+                place: self._names.get((self.x, label), str(_shown(self.x, label)))
                 for label, place in self.places.items()
             }
         )
@@ -103,7 +104,8 @@ class FigureLayout:
     def words(self, sample: Sample, axes: Sequence[str]) -> str:
         labels = sample.point.labels
         return ", ".join(
-            self._names.get((a, labels[a])) or in_words(symbol(a), labels[a]) for a in axes
+            self._names.get((a, labels[a])) or in_words(symbol(a), _shown(a, labels[a]))
+            for a in axes
         )
 
     def _choose_x(self) -> str:
@@ -120,6 +122,7 @@ def values_by_name(findings: Findings) -> dict[str, Value]:
     names: dict[str, Value] = {}
     for axis, label in values:
         spellings = [in_words(symbol(axis), label), in_words(axis, label), f"{axis}={label}"]
+        spellings += [in_words(symbol(axis), _shown(axis, label))]
         spellings += [spelling.replace(" = ", "=") for spelling in spellings]
         if axis == "algorithm" and findings.outline.is_paper:
             spellings.append(paper.NAMES.get(str(label), str(label)))
@@ -153,6 +156,11 @@ def read_against(findings: Findings, given: str | None, place: str) -> str | Non
         if str(given).replace("-", "_") in (axis, axis.removeprefix("params."), symbol(axis)):
             return axis
     raise InputError(place, unknown("varied setting", given, findings.axes))
+
+
+def _shown(axis: str, label: Label) -> Label:
+    """A figure is read on its own, where "transceivers = none" would say the opposite."""
+    return "unlimited" if axis in _LIMITS and label == "none" else label
 
 
 def _are_numbers(labels: Sequence[Label]) -> bool:
