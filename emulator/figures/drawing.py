@@ -70,8 +70,11 @@ def draw(chart: Chart) -> Figure:
     room = _draw_legend(figure, legend, width) if legend else 0
     figure.set_figheight(height if chart.size else height + room)
     inches = (figure.get_figheight() - room) / rows
+    if chart.size:  # the page cannot grow, and slanted names may leave the axes much less
+        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+        inches = min(inches, 1.4 * grid[0].bbox.height / figure.dpi)
     for axes in grid[:count:columns]:
-        axes.set_ylabel(label(chart.y_label, max(10, int(11 * inches))))
+        axes.set_ylabel(label(chart.y_label, max(len("probability"), int(11 * inches))))
     return figure
 
 

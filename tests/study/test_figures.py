@@ -78,9 +78,13 @@ def test_series_differ_without_colour_and_the_legend_hides_nothing():
     assert not legend.get_window_extent().overlaps(axes.get_tightbbox())
 
 
-def test_a_small_figure_clips_no_label():
-    chart = blocking_chart([f"algorithm {n}" for n in range(8)], [0.1, 0.2])
-    figure = draw(chart._replace(y_label="Bandwidth blocking ratio", size=Size(3.5, 2.8)))
+@pytest.mark.parametrize(
+    ("series", "categories"), [(8, None), (3, {0: "none", 1: "restoration-and-more"})]
+)
+def test_a_small_figure_clips_no_label(series, categories):
+    chart = blocking_chart([f"algorithm {n}" for n in range(series)], [0.1, 0.2])
+    chart = chart._replace(y_label="Difference in bandwidth blocking", categories=categories)
+    figure = draw(chart._replace(size=Size(3.5, 2.8)))
     figure.draw_without_rendering()
     box = figure.axes[0].yaxis.label.get_window_extent()
     assert 0 <= box.y0 < box.y1 <= figure.bbox.y1
