@@ -10,7 +10,7 @@ FILE = """\
 import math, os, random
 import numba, numpy as np; from numpy import take as pick
 from emulator import link_cost, path_score
-TABLE, NAMES, SOME = np.arange(1.0, 4.0), {{1: 2.0}}, {{1, 2}}
+TABLE, NAMES, SOME, ROW, ROWS = np.arange(1.0, 4.0), {{1: 2.0}}, {{1, 2}}, [1, 2], [[1], [2, 3]]
 @numba.njit
 def unchecked(index):
     return TABLE[index]
@@ -39,6 +39,8 @@ def complaint(slotwave):
     [
         ("return NAMES[1]", "line 11: this cannot be compiled: it cannot use NAMES"),
         ("return far in SOME", "line 11: this cannot be compiled: it cannot use SOME"),
+        ("return it.index in ROW + ROW", "line 11: TypeError: compiled code cannot join"),
+        ("return ROWS[0][0]", "line 8: this cannot be compiled: a list's rows should be of one"),
         ("return os.getpid()", "line 11: this cannot be compiled: it cannot use os.getpid"),
         ("return own(it, request)", "line 8: own calls itself"),
         ("return it.lod", "line 11: AttributeError: 'Link' object has no attribute 'lod'"),

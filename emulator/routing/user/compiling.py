@@ -36,6 +36,7 @@ _CAUSES = {
     r"The use of a reflected .*? variable '(\w+)'": r"it cannot use \1",
     r"No impl.*?>>> exception_match": "it cannot catch an exception",
     r"No impl.*?>>> (\w+)\(": r"it cannot apply \1 to values of these types",
+    r"setting an array element with a sequence": "a list's rows should be of one length",
     r"The use of yield": "it cannot use a generator; write a loop",
     r"Cannot unify|Can't unify": "one name or result is given values of different types",
 }
@@ -43,7 +44,7 @@ _CAUSES = {
 
 def frozen(function: FunctionType, params: Mapping[str, Any]) -> FunctionType:
     """The function in plain Python, with the values that compiling it now would give it."""
-    return cast(FunctionType, _Copier(lambda copy: copy).function(function, params))
+    return cast(FunctionType, _Copier(lambda copy: copy, _Table).function(function, params))
 
 
 def compile_into(
@@ -54,7 +55,7 @@ def compile_into(
 ) -> Address:
     """`caller(function)` is the code that calls it, for arguments like `example`."""
     checked = numba.njit(boundscheck=True, forceinline=True, **_OPTIONS)
-    copier = _Copier(checked)
+    copier = _Copier(checked, np.array)
     try:
         with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
             outer = numba.njit(**_OPTIONS)(caller(copier.function(function, params)))
@@ -71,9 +72,9 @@ class _Copier:
     A helper that the user compiled is compiled again, as it may lack index checks or be stale.
     """
 
-    def __init__(self, wrap: Callable[[FunctionType], Function]) -> None:
+    def __init__(self, wrap: Callable[[FunctionType], Function], table: Function) -> None:
         self.copied: list[CodeType] = []
-        self._wrap = wrap
+        self._wrap, self._table = wrap, table
         self._open: list[object] = []
 
     def function(self, function: FunctionType, params: Mapping[str, Any]) -> Function:
@@ -118,9 +119,23 @@ class _Copier:
                     setattr(copy, word, self._value(getattr(value, word), words))
                 self._open.pop()
             return copy
-        if isinstance(value, np.ndarray) or _is_table(value):
+        if isinstance(value, np.ndarray):
             return np.array(value)
-        return value
+        return self._table(value) if _is_table(value) else value
+
+
+class _Table(list[Any]):
+    """A list that is compiled as an array, where + and * would silently mean something else."""
+
+    def __init__(self, items: Any) -> None:
+        super().__init__(_Table(it) if isinstance(it, list | tuple) else it for it in items)
+
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        raise TypeError("compiled code cannot join or repeat lists; do that outside the function")
+
+    __mul__ = __rmul__ = __add__
 
 
 def _refuse_unchecked(code: CodeType, steps: list[dis.Instruction], names: dict[str, Any]) -> None:
