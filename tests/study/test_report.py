@@ -87,6 +87,7 @@ def test_the_release_s_folder_opens(slotwave, has_tables, recwarn):
                 else:
                     assert old[name] == ("" if new[name] is None else str(new[name])), (table, name)
     assert slotwave("report", "o").status == 0
+    assert "peak_banks can be too high" in Path("o/report.html").read_text("utf-8")
     assert contents("o/runs") == runs
     assert load_study("o") == study
     if has_tables:

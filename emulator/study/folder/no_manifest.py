@@ -26,6 +26,10 @@ from emulator.study.plan.points import Point
 _Row = dict[str, str]
 _MATCHED = ("requests", "blocked", "bandwidth_blocking_ratio", "utilization", "revenue")
 _DERIVED = ("bandwidth", "holding_shape", "warmup", "engine")  # these follow from other settings
+_SINCE_CORRECTED = (
+    "This folder has runs from the first release, whose peak_banks can be too high, and whose "
+    "fairness_ratio is wrong in a run that never drew the largest size. Sweep again for those."
+)
 
 
 def pieced_together(folder: Path, home: Path) -> Findings | None:
@@ -56,6 +60,8 @@ def pieced_together(folder: Path, home: Path) -> Findings | None:
     )
     notices = list(_inside("li", page.partition('<ul class="faults">')[0]))
     notices += warmup_caveat(sample.point.settings for sample in samples if sample.bound)
+    if any("numpy" not in record for record in records):  # as only that release's runs lack it
+        notices.append(_SINCE_CORRECTED)
     return Findings(outline, samples, list(dict.fromkeys(notices)), is_finished, faults)
 
 
