@@ -5,12 +5,13 @@ from pathlib import Path
 import pytest
 
 from emulator import InputError, link_cost, path_score
+from emulator.routing.user.compiling import frozen
 
 FILE = """\
 import math, os, random
 import numba, numpy as np; from numpy import take as pick
 from emulator import link_cost, path_score
-TABLE, NAMES, SOME, ROW, ROWS = np.arange(1.0, 4.0), {{1: 2.0}}, {{1, 2}}, [1, 2], [[1], [2, 3]]
+TABLE, NAMES, SOME, ROWS = np.arange(1.0, 4.0), {{1: 2.0}}, {{1, 2}}, [[1], [2, 3]]
 @numba.njit
 def unchecked(index):
     return TABLE[index]
@@ -39,7 +40,6 @@ def complaint(slotwave):
     [
         ("return NAMES[1]", "line 11: this cannot be compiled: it cannot use NAMES"),
         ("return far in SOME", "line 11: this cannot be compiled: it cannot use SOME"),
-        ("return it.index in ROW + ROW", "line 11: TypeError: compiled code cannot join"),
         ("return ROWS[0][0]", "line 8: this cannot be compiled: a list's rows should be of one"),
         ("return os.getpid()", "line 11: this cannot be compiled: it cannot use os.getpid"),
         ("return own(it, request)", "line 8: own calls itself"),
@@ -79,3 +79,10 @@ def test_what_keeps_state_is_refused_at_once():
         link_cost(compiled=True)(dict)
     with pytest.raises(InputError, match="always compiled"):
         path_score(compiled=False)
+
+
+def test_the_check_in_python_refuses_to_join_lists():
+    core, edge = [0, 1], [2, 3]
+    for function in (lambda: core + edge, lambda: 2 * core):
+        with pytest.raises(TypeError, match="cannot join or repeat"):
+            frozen(function, {})()
