@@ -44,10 +44,10 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     return f"{cause}; choose from {', '.join(map(repr, names[:_MOST_NAMES_LISTED]))}{more}"
 
 
-def blame(error: BaseException, filename: str, alias: str = "") -> InputError:
+def blame(error: BaseException, filename: str) -> InputError:
     """An error as a message about the last line of `filename` that it passed."""
     frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename in (filename, alias)]
+    lines = [frame.lineno for frame in frames if frame.filename == filename]
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     if isinstance(error, SyntaxError) and error.filename == filename:
         lines, cause = [error.lineno], f"SyntaxError: {error.msg}"

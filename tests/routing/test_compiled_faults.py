@@ -77,6 +77,8 @@ def test_a_fault_in_the_middle_of_a_run(complaint, form, body, expected, engine)
 def test_what_keeps_state_is_refused_at_once():
     with pytest.raises(InputError, match="only a plain function"):
         link_cost(compiled=True)(dict)
+    with pytest.raises(InputError, match="write compiled=True"):
+        link_cost(True)
     with pytest.raises(InputError, match="always compiled"):
         path_score(compiled=False)
 

@@ -89,6 +89,15 @@ def test_a_mistake_in_a_process_fails_its_runs_at_the_user_s_line(slotwave):
     assert (done.status, "bad.py, line 2" in done.err) == (1, True)
 
 
+def test_a_function_that_is_sent_to_a_worker_is_still_blamed_in_its_file():
+    def call(net):
+        yield net.connect("0", "Z", 1)
+
+    place = rf"test_scripts_and_failures.py, line {call.__code__.co_firstlineno + 1}: "
+    with pytest.warns(UserWarning, match=place):
+        sweep(SMALL, processes=[call], replications=1, workers=1)
+
+
 def test_recoveries_meet_the_same_failures_and_are_compared_in_pairs(slotwave):
     flags = "--algorithm asp --load 6 --mttf 100 --mttr 10 --replications 3 --no-figures --out o"
     vary = "recovery=none,restoration,dedicated"

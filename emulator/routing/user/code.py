@@ -12,8 +12,6 @@ from emulator.routing.user.compiling import frozen
 from emulator.routing.user.copying import pack
 from emulator.routing.user.forms import Form, Training, form_of
 
-_COPIED = "<dynamic-code>"  # the file name that cloudpickle gives to code that it has copied
-
 
 class UserCode:
     """A function of one of the forms, or a class whose instances are called that way."""
@@ -44,8 +42,8 @@ class UserCode:
             )
         if self.form.is_compiled:  # the debugger compiles it again for each replay
             self.body = frozen(self.body, {})
-        self._shown = f"the file of {name}" if code.co_filename == _COPIED else code.co_filename
-        self.place = f"{self._shown}, line {code.co_firstlineno}"
+        self._file = code.co_filename
+        self.place = f"{self._file}, line {code.co_firstlineno}"
         given = list(inspect.signature(target).parameters.values())
         self.defaults = {
             parameter.name: parameter.default
@@ -88,4 +86,4 @@ class UserCode:
             raise self.blame(error) from error
 
     def blame(self, error: BaseException) -> InputError:
-        return blame(error, self._shown, alias=_COPIED)
+        return blame(error, self._file)

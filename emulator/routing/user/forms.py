@@ -76,6 +76,8 @@ def form_of(algorithm: object) -> Form:
 def _mark(function: Any, form: Form) -> Any:
     if function is None:
         return lambda function: _mark(function, form)
+    if not callable(function):
+        raise InputError("algorithm", f"{function!r:.40} is no function; write compiled=True")
     if form.is_compiled and not inspect.isfunction(getattr(function, "py_func", function)):
         raise InputError("compiled", "only a plain function can be, as it can keep no state")
     function.slotwave_form = form

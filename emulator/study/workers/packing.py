@@ -1,8 +1,10 @@
 """Packs a scenario as a job, with the code and the files that it depends on."""
 
+import marshal
 from collections.abc import Iterator
 from numbers import Real
 from pathlib import Path, PurePath
+from types import CodeType
 from typing import Any
 
 from emulator.errors import InputError
@@ -89,6 +91,8 @@ class _PortablePickler(CodePickler):
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, Path):
             return Path, (thing.as_posix(),)
+        if isinstance(thing, CodeType):  # cloudpickle drops its file, which errors must name
+            return marshal.loads, (marshal.dumps(thing),)
         return super().reducer_override(thing)
 
 
