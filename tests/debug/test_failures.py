@@ -7,7 +7,7 @@ from itertools import pairwise
 import networkx as nx
 import pytest
 
-from emulator import Debugger, Emulation, Pin, Request, Scenario, run
+from emulator import Debugger, Emulation, Pin, Request, Route, Scenario, run
 from tests.support.debugging import BUSY, EVENTFUL, words
 
 SQUARE = [("A", "B"), ("B", "C"), ("C", "D"), ("D", "A")]
@@ -126,6 +126,26 @@ def test_a_restored_connection_is_seen_through_its_whole_life():
         *((state, "AB") for state in ("setting_up", "established", "interrupted")),
         *((state, "ADCB") for state in ("restoring", "established", "tearing_down", "ended")),
     ]
+
+
+def test_a_connection_may_end_before_any_node_has_heard_of_its_restoration():
+    def algorithm(network, request):
+        if asked_again:
+            asked_again[0].succeed()
+        return Route(["A", "D", "C", "B"] if asked_again else ["A", "B"], 0)
+
+    def customer(net):
+        with net.connect("A", "B", 1) as request:
+            yield request
+            asked_again.append(net.env.event())
+            yield asked_again[0]
+
+    asked_again = []
+    script = {"trace": None, "requests": 0, "processes": [customer], "algorithm": algorithm}
+    debugger = on_square((5, ["A", "B"]), recovery="restoration", **script)
+    debugger.go_to(time=100)
+    assert debugger.connection(0).state == "dropped"
+    assert not debugger.node("D").settings
 
 
 def test_a_backup_and_the_route_change_places():

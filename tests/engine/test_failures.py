@@ -136,6 +136,22 @@ def test_a_connection_that_ends_while_it_is_being_restored_leaves_nothing():
     assert emulator.result().survivability["dropped"] == 1
 
 
+@pytest.mark.parametrize("holding", [None, 10.101])
+def test_a_connection_ends_on_time_while_it_is_being_restored(story, tmp_path, holding):
+    def customer(net):
+        with net.connect("A", "B", 2, holding) as request:
+            call = yield request
+            yield call.ended if holding else net.env.timeout(10.101)
+
+    restoring = {"recovery": "restoration", "signalling": True}
+    script = {"trace": None, "requests": 0, "processes": [customer]}
+    result, log = story(failures=[cut(10, "AB")], **script, **restoring)
+    assert log[-1] == "10.103 drop"
+    assert result.survivability["delivered_share"] == pytest.approx(9.998 / 10.101)
+    replayed = run(SQUARE, trace=tmp_path / "log.jsonl", **restoring)
+    assert replayed.survivability == result.survivability
+
+
 @pytest.mark.parametrize("pin", [Pin(["A", "B"], 0, [[0]]), Pin(["A", "B"], 0, [[0]], [[1]])])
 def test_a_pin_on_a_down_link_is_cut_off(story, pin):
     trace = [Request(5, "A", "B", 1, 1, pin)]

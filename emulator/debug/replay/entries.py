@@ -131,6 +131,8 @@ class Totals:
                 present[call.number] = Standing(call)
                 self.arrived += 1
                 self.warmup += call.warmup
+            elif call.number not in present:  # it ended just as its restoration set out
+                present[call.number] = Standing(call, "dropped")
             standing, kind = present[call.number], entry.kind
             standing.add(entry)
             if kind == "accept":

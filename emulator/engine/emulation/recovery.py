@@ -43,14 +43,33 @@ class Restoration(Recovery):
         if connection.ending(env.now):
             return False
         route = connection.request.again(Purpose.RESTORATION, env.now, connection.end - env.now)
-        if (yield from signalling.set_up(route)):
-            return False
-        if connection.ending(env.now):
-            signalling.abandon(route)
+        if not (yield from self._set_up_in_time(connection, route)):
             return False
         connection.routes = (route,)
         signalling.keep(route, connection.end)
         return True
+
+    def _set_up_in_time(self, connection: Connection, route: Call) -> Recovering:
+        """A connection that expires or is released meanwhile does not wait for the answer."""
+        clock, signalling = self._clock, self._signalling
+
+        def give_back(_: simpy.Event) -> None:
+            if not route.refusal:
+                signalling.abandon(route)
+
+        attempts = signalling.set_up(route)
+        while not connection.ending(clock.env.now):
+            try:
+                answer = next(attempts)
+            except StopIteration as done:
+                return not done.value
+            answer.callbacks = [lambda _: connection.wake(clock)]
+            yield connection.wait(clock)
+        if answer.processed:
+            give_back(answer)
+        else:
+            answer.callbacks = [give_back]
+        return False
 
 
 class DedicatedProtection(Recovery):
