@@ -125,6 +125,30 @@ def test_replaying_a_log_with_releases_reproduces_the_figures(tmp_path, settings
     assert first.to_dict() | {"scenario": 0} == again.to_dict() | {"scenario": 0}
 
 
+@pytest.mark.parametrize("number", [np.int64, np.float32])
+def test_a_delay_may_be_any_kind_of_number(tmp_path, number):
+    def script(net):
+        net.connect("A", "B", 1, 10)
+        yield net.env.timeout(number(1))
+        net.fail(link=("A", "B"))
+
+    result = run(LINE, processes=[script], log=tmp_path / "log")
+    assert replay.read(tmp_path / "log")[-1] == {"event": "drop", "time": 1, "id": 0}
+    assert json.loads(json.dumps(result.survivability))["delivered_share"] == pytest.approx(0.1)
+
+
+def test_a_process_that_waits_for_ever_does_not_keep_the_run_going():
+    def script(net):
+        call = yield net.connect("A", "B", 1, 50)
+        yield net.env.timeout(2)
+        call.release()
+        yield net.env.timeout(np.inf)
+
+    emulation = Emulation(LINE, processes=[script], details=True)
+    assert emulation.run().links[0]["mean_load"] == 0.25
+    assert emulation.network.env.now == 2
+
+
 def test_a_log_without_events_stays_version_1(tmp_path):
     run(BUSY, processes=[watcher], log=tmp_path / "log")
     assert replay.read(tmp_path / "log")[0]["format_version"] == 1
@@ -247,6 +271,8 @@ MISTAKES = {
     "net.repair()": "either link",
     "raise Odd(1, 2)": "Odd",
     "raise SystemExit(3)": "SystemExit",
+    "next(iter([]))": "StopIteration",
+    'yield net.env.timeout(float("nan")); yield net.connect("A", "B", 1)': "NaN",
 }
 SCRIPT = """\
 class Odd(Exception):

@@ -72,11 +72,15 @@ class Clock:
             heapq.heappush(self._queue, (time, turn, next(self.env._eid), timer))
         return timer
 
+    def this_instant(self, turn: Turn) -> simpy.Event:
+        """A timer for now. A script's delay may have made that a NumPy number, or a fraction."""
+        return self.at(float(self.env.now), turn)
+
     def hasten(self, timer: simpy.Event) -> None:
         """Wake whatever waits for a timer now, and forget the timer."""
         if not timer.callbacks or self._is_cancelled(timer):
             return
-        self.at(self.env.now, Turn.AT_ONCE).callbacks = timer.callbacks
+        self.this_instant(Turn.AT_ONCE).callbacks = timer.callbacks
         timer.callbacks = []
         if timer.triggered:
             timer.callbacks = [self._pass_over]
@@ -89,8 +93,12 @@ class Clock:
 
     @property
     def is_idle(self) -> bool:
-        """Whether no event is left."""
-        return len(self._queue) == self._cancelled
+        """Whether no event is left. A timeout of infinity is a way to wait for ever."""
+        queue = self._queue
+        while self._cancelled and self._is_cancelled(queue[0][-1]):
+            heapq.heappop(queue)
+            self._cancelled -= 1
+        return not queue or queue[0][0] == math.inf
 
     def skip_to(self, time: float) -> None:
         """Move on to a time that no event comes before."""

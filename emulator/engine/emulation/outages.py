@@ -43,7 +43,7 @@ class Outages:
         if fresh:
             self._set_down(fresh, True)
             self._unannounced.update(fresh)
-            self._clock.at(self._clock.env.now, Turn.FAILURE).callbacks.append(self._take_effect)
+            self._clock.this_instant(Turn.FAILURE).callbacks.append(self._take_effect)
 
     def repair(self, links: Iterable[int]) -> None:
         """Take back one `fail` of these links."""

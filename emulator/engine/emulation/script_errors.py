@@ -46,4 +46,6 @@ def _copies(error: BaseException) -> list[BaseException]:
             found.append(event.value)
     while (cause := found[-1].__cause__) is not None and cause.args == found[-1].args:
         found.append(cause)
+    if isinstance(cause, StopIteration):  # which Python replaces as it leaves a generator
+        found.append(cause)
     return found
