@@ -218,6 +218,11 @@ def test_a_load_profile_multiplies_the_arrival_rate_in_both_engines():
     assert [record.holding for record in records[: len(steady)]] == steady
 
 
+def test_a_load_profile_may_be_an_array():
+    result = run(LINE, requests=5, load=1, load_profile=np.array([[0, 1], [3, 2]]))
+    assert result.scenario["load_profile"] == [[0, 1], [3, 2]]
+
+
 @pytest.mark.parametrize("name", ["retrying", "finite-population", "daily-load", "bulk-transfer"])
 def test_a_bundled_script_is_under_forty_lines(name):
     assert bundled_scenarios()[name].read_text("utf-8").count("\n") < 40
