@@ -50,11 +50,7 @@ def resolve_failures(
     if not isinstance(entries, list | tuple):
         raise InputError("failures", "should be a list of tables, each with a time and what fails")
     planned = [_failure(it, topology, f"failures, entry {n}") for n, it in enumerate(entries, 1)]
-    if late := sum(failure.time > workload.end for failure in planned):
-        notices.append(
-            f"The run ends at about {workload.end:,.6g} s, too soon for "
-            f"{counted(late, 'failure')}. A longer `duration` keeps it going."
-        )
+    _check_times([failure.time for failure in planned], scenario, workload, notices)
     groups = {
         str(name): _links(links, topology, f"risk_groups.{name}")
         for name, links in scenario.risk_groups.items()
@@ -77,6 +73,23 @@ def links_named(table: Mapping[str, Any], topology: Topology, place: str) -> tup
     if "link" in table:
         return (topology.link(table["link"], place),)
     return _links(table["links"], topology, place)
+
+
+def _check_times(
+    planned: list[float], scenario: Scenario, workload: Workload, notices: list[str]
+) -> None:
+    """A failure outside the counted part of a run would seem to have cost nothing."""
+    times = planned + [event.time for _, event in workload.events() if event.event == "fail"]
+    if late := sum(time > workload.end or time == scenario.duration for time in times):
+        notices.append(
+            f"The run ends at about {workload.end:,.6g} s, too soon for "
+            f"{counted(late, 'failure')}. A longer `duration` keeps it going."
+        )
+    if early := sum(0 < time < workload.warmup_end < math.inf for time in planned):
+        notices.append(
+            f"The warm-up lasts until about {workload.warmup_end:,.6g} s, so survivability leaves "
+            f"out the connections cut by {counted(early, 'failure')} before then."
+        )
 
 
 def _failure(entry: object, topology: Topology, place: str) -> Failure:

@@ -43,7 +43,10 @@ def generated(
     total = traffic.warmup + traffic.requests
     is_steady = total and not traffic.profile
     end = scenario.duration or (total / traffic.arrival_rate if is_steady else math.inf)
-    return Workload(traffic.blocks, total, traffic.warmup, max(traffic.sizes), traffic, end)
+    largest = max(traffic.sizes)
+    return Workload(
+        traffic.blocks, total, traffic.warmup, largest, traffic, end, traffic.warmup_end
+    )
 
 
 def read_weights(

@@ -40,7 +40,7 @@ def replayed(
 
     # Read it through once, so that a fault in the last line stops the run before it starts.
     total = warmup = largest = pins = 0
-    latest, open_ends = 0.0, set[int | None]()
+    latest, warmup_end, open_ends = 0.0, 0.0, set[int | None]()
     for request in filter(lambda request: request.time < duration, listed(notices)):
         if request.holding is None:
             open_ends.add(total)
@@ -49,10 +49,18 @@ def replayed(
         largest = max(largest, int(request.slots))
         pins += request.pin is not None
         latest = request.time
-    has_open_ends, has_events = bool(open_ends), False
+        if request.warmup:
+            warmup_end = latest
+    has_open_ends, has_events, cut_short = bool(open_ends), False, 0
     for _, event in events():
         has_events = True
+        cut_short += event.event == "drop" and event.id in open_ends
         open_ends.discard(event.id)
+    if cut_short and scenario.recovery != "none":
+        notices.append(
+            f"The log drops {counted(cut_short, 'connection')} with no holding time. No recovery "
+            "can keep those for longer, so compare recoveries by running the script again."
+        )
     if open_ends:
         notices.append(
             f"The trace has {counted(len(open_ends), 'request')} with no holding time and no "
@@ -64,6 +72,7 @@ def replayed(
         warmup,
         largest,
         end=scenario.duration or (latest if total else math.inf),
+        warmup_end=warmup_end,
         events=events if has_events else no_events,
         has_pins=pins > 0,
         has_open_ends=has_open_ends,

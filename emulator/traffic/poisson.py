@@ -32,6 +32,14 @@ class PoissonTraffic:
             return False
         return self.holding_shape <= 2 if self.holding == "pareto" else self.holding_shape > 2
 
+    @property
+    def warmup_end(self) -> float:
+        """When the last request of the warm-up can be expected."""
+        steady = self.warmup / self.arrival_rate
+        if self.profile and self.warmup:
+            return float(self.profile.arrival_times(np.array([steady]))[0])
+        return steady
+
     def load_reached(self) -> float:
         """The share of its load that a run from empty is expected to offer half-way through.
 

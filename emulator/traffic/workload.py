@@ -20,6 +20,7 @@ class Workload(NamedTuple):
     largest: int  # size
     generated: PoissonTraffic | None = None
     end: float = math.inf  # roughly when the run does, if that can be told
+    warmup_end: float = 0.0  # roughly
     events: Callable[[], Iterator[tuple[int, LogEvent]]] = no_events  # as `read_events` gives them
     has_pins: bool = False
     has_open_ends: bool = False  # requests with no holding time

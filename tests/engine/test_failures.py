@@ -220,6 +220,28 @@ def test_replaying_a_log_repeats_its_failures(tmp_path, recovery):
     assert replay.read(tmp_path / "first") == replay.read(tmp_path / "again")
 
 
+@pytest.mark.parametrize(
+    ("settings", "notice"),
+    [
+        ({"failures": [cut(15, "AB", 1)]}, "warm-up lasts until about 20 s.* 1 failure"),
+        ({"failures": [cut(30, "AB")], "load_profile": [[0, 0.5]]}, "until about 40 s"),
+        ({"failures": [cut(0, "AB"), cut(100, "BC")]}, "too soon for 1 failure"),
+    ],
+)
+def test_a_failure_that_cannot_count_gets_a_notice(settings, notice):
+    with pytest.warns(UserWarning, match=notice):
+        Emulation(SQUARE, trace=None, load=2, **settings)
+
+
+def test_a_replay_says_what_it_cannot_repeat(story, tmp_path):
+    with pytest.warns(UserWarning, match="no release"):
+        story(trace=[Request(0, "A", "B", 2, None)], failures=[cut(10, "AB")])
+    with pytest.warns(UserWarning, match="too soon for 1 failure"):
+        Emulation(SQUARE, trace=tmp_path / "log.jsonl", duration=None)
+    with pytest.warns(UserWarning, match="drops 1 connection with no holding time"):
+        Emulation(SQUARE, trace=tmp_path / "log.jsonl", recovery="restoration")
+
+
 def test_outages_that_outlast_a_batch_leave_no_interval():
     link = Scenario(topology=[(0, 1)], algorithm="asp", slots=1, load=1, requests=2000)
     assert run(link, mttf=8, mttr=3).blocking_probability_interval
