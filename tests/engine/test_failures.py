@@ -152,6 +152,15 @@ def test_a_connection_ends_on_time_while_it_is_being_restored(story, tmp_path, h
     assert replayed.survivability == result.survivability
 
 
+def test_the_check_lets_a_new_route_overtake_the_teardown_of_the_old(story):
+    # Both routes end with C–D, and the old one's teardown takes 10 ms to get there.
+    kite = [("A", "B", 1000), ("B", "C", 1000), ("A", "C", 10), ("C", "D", 10)]
+    trace = [Request(0, "A", "D", 1, 50, Pin(["A", "B", "C", "D"], 0))]
+    restoring = {"recovery": "restoration", "restoration_time": 0.001, "signalling": True}
+    _, log = story(topology=kite, trace=trace, failures=[cut(10, "AB")], **restoring)
+    assert log[-1] == "10.0012 move ACD"
+
+
 @pytest.mark.parametrize("pin", [Pin(["A", "B"], 0, [[0]]), Pin(["A", "B"], 0, [[0]], [[1]])])
 def test_a_pin_on_a_down_link_is_cut_off(story, pin):
     trace = [Request(5, "A", "B", 1, 1, pin)]

@@ -18,9 +18,11 @@ class Audit:
 
     def __init__(self, switches: Switches, names: Sequence[str]) -> None:
         self._plane = DataPlane(switches, names)
+        self._sender = switches.sender
         self._is_by_wavelength = switches.units is None
         self._groups: defaultdict[int, dict[Call, list[Flow]]] = defaultdict(dict)
         self._group_of: dict[Call, dict[Call, list[Flow]]] = {}
+        self._overtaking: set[Flow] = set()
 
     @property
     def frames(self) -> int:
@@ -36,6 +38,8 @@ class Audit:
             Flow(call.number, tag, *ends[direction], call.slots, first[WAVELENGTH], first[FIBRE])
             for direction, first in enumerate(plan[:, 0].tolist())
         ]
+        if not call.is_new:
+            self._overtaking.update(group[call])
         self._check(group)
 
     def ending(self, call: Call) -> None:
@@ -48,4 +52,15 @@ class Audit:
             self._check(group)
 
     def _check(self, group: dict[Call, list[Flow]]) -> None:
-        self._plane.check([flow for both in group.values() for flow in both])
+        flows = [flow for both in group.values() for flow in both]
+        if self._overtaking:
+            self._overtaking = set(filter(self._shares_its_port, self._overtaking))
+            flows = [flow for flow in flows if flow not in self._overtaking]
+        self._plane.check(flows)
+
+    def _shares_its_port(self, flow: Flow) -> bool:
+        """With its request's earlier route, whose teardown is still on the way.
+
+        The two have one tag, so the flow is checked only once the other has gone.
+        """
+        return bool((self._sender[flow.wavelength, flow.fibre] == flow.tag).sum() > flow.streams)
