@@ -32,29 +32,30 @@ class Turn(IntEnum):
 END, ARRIVAL = Turn.END, Turn.ARRIVAL  # for every request's way, as an enum is slow to look in
 
 
-class Mailbox(simpy.Event, Generic[Message]):
-    """An event that happens once for each message, for one process to wait on again and again.
+class Mailbox(Generic[Message]):
+    """Its event happens once for each message, for one process to wait on again and again.
 
     A `simpy.Store` would take two new events for each.
     """
 
     def __init__(self, env: simpy.Environment) -> None:
-        super().__init__(env)
-        self._ok, self._value = True, None
+        self._env = env
+        self.delivery = simpy.Event(env)
+        self.delivery._ok, self.delivery._value = True, None
         self._messages: deque[Message] = deque()
 
     def put(self, message: Message) -> None:
         if not self._messages:
-            env = self.env
-            heapq.heappush(env._queue, (env._now, NORMAL, next(env._eid), self))
+            env = self._env
+            heapq.heappush(env._queue, (env._now, NORMAL, next(env._eid), self.delivery))
         self._messages.append(message)
 
     def take(self) -> Message:
         """The message that the process has just been woken for."""
-        self.callbacks = []
+        self.delivery.callbacks = []
         message = self._messages.popleft()
         if self._messages:
-            self.env.schedule(self)
+            self._env.schedule(self.delivery)
         return message
 
 

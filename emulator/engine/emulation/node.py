@@ -67,7 +67,7 @@ class Node:
     def _serve(self) -> Generator[simpy.Event, None, None]:
         inbox = self.inbox
         while True:
-            yield inbox
+            yield inbox.delivery
             kind, call, position, answer = inbox.take()
             if kind is SET_UP:
                 self._set_up(call, position, answer)
