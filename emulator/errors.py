@@ -36,7 +36,7 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
     names = list(valid)
     cause = f"unknown {kind} {str(name)[:80]!r}"
     folded = {candidate.casefold(): candidate for candidate in names}
-    for nearest in difflib.get_close_matches(str(name)[:80].casefold(), folded, n=1, cutoff=0.5):
+    for nearest in difflib.get_close_matches(str(name)[:80].casefold(), folded, n=1):
         return f"{cause}; did you mean {folded[nearest]!r}?"
     if not names:
         return f"{cause}; there are none"

@@ -42,6 +42,7 @@ class Metric:
     caption: str = ""
     in_summary: bool = True
     always: bool = False  # has its columns even in a study that never measured it
+    needs_every_run: bool = False  # as the runs that have it are a biased sample
 
     def read(self, fields: Fields) -> float | None:
         """None if the run did not measure it."""
@@ -154,6 +155,7 @@ METRICS = (
         Kind.SHARE,
         at="survivability.delivered_share",
         places=6,
+        needs_every_run=True,
         figure="delivered-share",
         caption="Slot-seconds carried over slot-seconds due to the accepted connections.",
     ),

@@ -126,10 +126,17 @@ def _most_delayed(fields: Fields) -> str:
     return f"at most {peak} at once, at node {printable(name)}" if peak else ""
 
 
+def _unknown_loss(fields: Fields) -> str:
+    figures = fields["survivability"]
+    is_unknown = figures["dropped"] and figures["delivered_share"] is None
+    return "with no holding time, the loss is unknown" if is_unknown else ""
+
+
 _REMARKS: dict[str, Callable[[Fields], str]] = {
     "utilization": _unsampled,
     "normalized_revenue": _revenue,
     "delayed_share": _most_delayed,
+    "dropped": _unknown_loss,
 }
 
 

@@ -24,15 +24,17 @@ class SurvivabilityMeter:
     def __init__(self) -> None:
         self.due = SlotSeconds()  # from each acceptance to the end that was asked for
         self.missed = SlotSeconds()  # the part of that without service
+        self.is_due_known = True  # not once a call with no holding time has been dropped
         self.disrupted = self.recovered = self.dropped = 0
         self.outage = 0.0  # seconds, summed over the recoveries
 
     def summary(self, now: float) -> dict[str, Any]:
         due = self.due.until(now)
+        delivered = ratio(max(0.0, due - self.missed.until(now)), due)
         return {
             "disrupted": self.disrupted,
             "recovered": self.recovered,
             "dropped": self.dropped,
             "mean_outage": ratio(self.outage, self.recovered),
-            "delivered_share": ratio(max(0.0, due - self.missed.until(now)), due),
+            "delivered_share": delivered if self.is_due_known else None,
         }

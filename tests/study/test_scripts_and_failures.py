@@ -98,6 +98,20 @@ def test_a_function_that_is_sent_to_a_worker_is_still_blamed_in_its_file():
         sweep(SMALL, processes=[call], replications=1, workers=1)
 
 
+def test_a_dropped_call_with_no_holding_time_leaves_the_delivered_share_unknown():
+    def stays(net):
+        yield net.connect("0", "1", 1)
+
+    scenario = SCRIPTED.replace(processes=[stays], warmup=0, mttf=150, mttr=1)
+    study = sweep(scenario, vary={"recovery": ["none", "restoration"]}, replications=6)
+    unprotected = [row for row in study.results if row["recovery"] == "none"]
+    assert {(row["dropped"], row["delivered_share"]) for row in unprotected} == {(0, 1), (1, None)}
+    assert study.summary[0]["delivered_share"] is None
+    assert 0.99 < study.summary[1]["delivered_share"] < 1
+    assert study.differences[0]["delivered_share"] is None
+    assert "the loss is unknown" in str(run(scenario, mttf=10))
+
+
 def test_recoveries_meet_the_same_failures_and_are_compared_in_pairs(slotwave):
     flags = "--algorithm asp --load 6 --mttf 100 --mttr 10 --replications 3 --no-figures --out o"
     vary = "recovery=none,restoration,dedicated"

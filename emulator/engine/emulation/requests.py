@@ -88,6 +88,7 @@ class Requests:
 
         if connection.end == math.inf:
             self.unstated_holding += 0 if request.warmup else env.now - start
+            meter.is_due_known &= ending != "dropped"
         elif ending == "dropped" and env.now < connection.end:
             yield self.clock.at(connection.end, Turn.END)  # its service is due until then
         end = min(env.now, connection.end)

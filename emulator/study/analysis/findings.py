@@ -29,8 +29,13 @@ class Sample:
     def attempts(self) -> int:
         return len(self.runs) + len(self.failures)
 
+    def readings(self, metric: Metric) -> dict[int, float]:
+        """By replication, for those that measured it."""
+        read = {n: value for n, run in self.runs.items() if (value := metric.read(run)) is not None}
+        return {} if metric.needs_every_run and len(read) < len(self.runs) else read
+
     def values(self, metric: Metric) -> list[float]:
-        return [value for value in map(metric.read, self.runs.values()) if value is not None]
+        return list(self.readings(metric).values())
 
     def total(self, count: str) -> int:
         return sum(run[count] for run in self.runs.values())

@@ -151,9 +151,8 @@ def baseline_name(baseline: Sample, axes: Sequence[str]) -> str:
 
 def difference(sample: Sample, other: Sample, metric: Metric) -> Estimate:
     """Between runs with the same seed."""
-    both = [n for n in sample.runs if n in other.runs]
-    read = [(metric.read(sample.runs[n]), metric.read(other.runs[n])) for n in both]
-    pairs = [(own, theirs) for own, theirs in read if own is not None and theirs is not None]
+    others = other.readings(metric)
+    pairs = [(own, others[n]) for n, own in sample.readings(metric).items() if n in others]
     if metric.kind is Kind.BLOCKING and pairs and not any(map(any, pairs)):
         return Estimate(0.0)
     return estimate([own - theirs for own, theirs in pairs])
