@@ -45,6 +45,11 @@ def _share_the_compiling():
         run(requests=1, warmup=0, **scenario)
 
 
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 class Finished(NamedTuple):
     status: int
     out: str
@@ -57,10 +62,7 @@ class Finished(NamedTuple):
 
 
 @pytest.fixture
-def slotwave(capsys, tmp_path, monkeypatch):
-    """Runs the command in a scratch folder."""
-    monkeypatch.chdir(tmp_path)
-
+def slotwave(capsys):
     def command(*arguments):
         status = main([str(argument) for argument in arguments])
         return Finished(status, *capsys.readouterr())

@@ -61,8 +61,7 @@ scenario = Scenario(topology=[("A", "B"), ("B", "C")], processes=[repeatable], r
 
 
 @pytest.fixture(autouse=True)
-def script(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def script(tmp_path):
     (tmp_path / "mine.py").write_text(FILE)
 
 

@@ -75,8 +75,7 @@ def unrepeatable(network, request):
 
 
 @pytest.fixture(autouse=True)
-def mine(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def mine(tmp_path):
     (tmp_path / "mine.py").write_text(FILE)
 
 

@@ -8,7 +8,7 @@ from emulator.study.workers.jobs import perform
 
 
 @pytest.fixture
-def performed(monkeypatch, tmp_path):
+def performed(monkeypatch):
     """Does a study's work in this process, which saves starting workers. Lists the runs' seeds."""
     seeds = []
 
@@ -26,5 +26,4 @@ def performed(monkeypatch, tmp_path):
 
     for module in (runner, sweep):
         monkeypatch.setattr(module, "LocalPool", Pool)
-    monkeypatch.chdir(tmp_path)
     return seeds
