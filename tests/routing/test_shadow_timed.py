@@ -125,6 +125,13 @@ def test_with_no_true_holding_times_it_still_beats_asp(stated):
         (0.88, {"load": 200}),
         (1.00, {"load": 400}),
         (0.95, {"topology": "cost239", "wavelengths": 20, "slots": 4, "load": 415}),
+        pytest.param(
+            0.95,
+            {"topology": "cost239", "wavelengths": 20, "slots": 4, "load": 450},
+            marks=pytest.mark.xfail(
+                reason="4.7% less, short of the 5% sought", raises=AssertionError, strict=True
+            ),
+        ),
         (0.95, {"topology": "nsfnet22", "simplex": True, "load": 360, "holding": "pareto"}),
     ],
 )
