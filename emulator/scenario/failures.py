@@ -79,7 +79,7 @@ def _check_times(
     planned: list[float], scenario: Scenario, workload: Workload, notices: list[str]
 ) -> None:
     """A failure outside the counted part of a run would seem to have cost nothing."""
-    times = planned + [event.time for _, event in workload.events() if event.event == "fail"]
+    times = [*planned, *workload.failure_times]
     if late := sum(time > workload.end or time == scenario.duration for time in times):
         notices.append(
             f"The run ends at about {workload.end:,.6g} s, too soon for "

@@ -52,8 +52,11 @@ def replayed(
         if request.warmup:
             warmup_end = latest
     has_open_ends, has_events, cut_short = bool(open_ends), False, 0
+    failure_times = []
     for _, event in events():
         has_events = True
+        if event.event == "fail":
+            failure_times.append(event.time)
         cut_short += event.event == "drop" and event.id in open_ends
         open_ends.discard(event.id)
     if cut_short and scenario.recovery != "none":
@@ -74,6 +77,7 @@ def replayed(
         end=scenario.duration or (latest if total else math.inf),
         warmup_end=warmup_end,
         events=events if has_events else no_events,
+        failure_times=failure_times,
         has_pins=pins > 0,
         has_open_ends=has_open_ends,
     )

@@ -1,7 +1,7 @@
 """All that a run is offered, whether it is generated or replayed."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from emulator.traffic.block import Block
@@ -22,6 +22,7 @@ class Workload(NamedTuple):
     end: float = math.inf  # roughly when the run does, if that can be told
     warmup_end: float = 0.0  # roughly
     events: Callable[[], Iterator[tuple[int, LogEvent]]] = no_events  # as `read_events` gives them
+    failure_times: Sequence[float] = ()  # among those events
     has_pins: bool = False
     has_open_ends: bool = False  # requests with no holding time
 
