@@ -29,6 +29,7 @@ class Setting:
     unit: str
     flag: str
     is_file: bool  # as text or a path it names an input file
+    is_limit: bool  # unset, it means that there is no limit
     name: str = ""
     kind: Any = Any
 
@@ -67,10 +68,11 @@ def setting(
     unit: str = "",
     flag: str = "",
     is_file: bool = False,
+    is_limit: bool = False,
     **limits: float,
 ) -> Any:
     """A field of a class that `declared` decorates."""
-    given = Setting(group, default, shape, job, limits, fast, label, unit, flag, is_file)
+    given = Setting(group, default, shape, job, limits, fast, label, unit, flag, is_file, is_limit)
     metadata = {Setting: given}
     if isinstance(default, dict):
         return dataclasses.field(default_factory=dict, metadata=metadata)

@@ -123,7 +123,8 @@ class Scenario:
         (), "FILE.py:NAME", "start a SimPy process of your own", flag="--process")
 
     otsi_range: int | None = _hardware(
-        None, "R", "every node has delays 0 to R [T-1]", ge=0, label="OTSI range", fast=True)
+        None, "R", "every node has delays 0 to R [T-1]", ge=0, label="OTSI range", fast=True,
+        is_limit=True)
     delays: Delays = _hardware(
         None, "LIST", "every node has these delays, such as 1,2,4,8", fast=True)
     node_otsi_range: Mapping[Any, int] = _hardware(
@@ -131,17 +132,19 @@ class Scenario:
     node_delays: Mapping[Any, Delays] = _hardware(
         {}, "NODE=LIST", "one node's own delays", fast=True)
     shared_banks: int | None = _hardware(
-        None, "N", "a node's ports share N lines of each length", ge=1, le=1_000_000, fast=True)
+        None, "N", "a node's ports share N lines of each length", ge=1, le=1_000_000, fast=True,
+        is_limit=True)
     converters: int | Literal["full"] | None = _hardware(
         None, "N", "every node has a pool of N wavelength converters, or full", ge=0,
         le=1_000_000, fast=True)
     node_converters: Mapping[Any, int | Literal["full"]] = _hardware(
         {}, "NODE=N", "one node's own converters", ge=0, le=1_000_000, fast=True)
     conversion_range: int | None = _hardware(
-        None, "D", "a converter moves a stream by at most D wavelengths [W-1]", ge=0, fast=True)
+        None, "D", "a converter moves a stream by at most D wavelengths [W-1]", ge=0, fast=True,
+        is_limit=True)
     transceivers: int | None = _hardware(
         None, "N", "a node adds at most N streams in a slot, and drops at most N [no limit]",
-        ge=0, le=1_000_000, fast=True)
+        ge=0, le=1_000_000, fast=True, is_limit=True)
     node_transceivers: Mapping[Any, int] = _hardware(
         {}, "NODE=N", "one node's own limit", ge=0, le=1_000_000, fast=True)
     slot_duration: float | None = _hardware(

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from emulator.errors import InputError, unknown
 from emulator.figures.chart import Size
+from emulator.scenario.settings import SETTINGS
 from emulator.study.analysis.findings import Findings, Sample
 from emulator.study.plan.axes import Label, in_words, symbol
 from emulator.study.report import paper
@@ -13,7 +14,6 @@ from emulator.study.report import paper
 MOST_SERIES = 8
 MOST_PANELS = 12
 _MOST_PAGES = 4  # of one figure
-_LIMITS = ("otsi_range", "shared_banks", "conversion_range", "transceivers")
 
 Value = tuple[str, Label]  # an axis, and one of its labels
 
@@ -160,7 +160,8 @@ def read_against(findings: Findings, given: str | None, place: str) -> str | Non
 
 def _shown(axis: str, label: Label) -> Label:
     """A figure is read on its own, where "transceivers = none" would say the opposite."""
-    return "unlimited" if axis in _LIMITS and label == "none" else label
+    is_limit = axis in SETTINGS and SETTINGS[axis].is_limit
+    return "unlimited" if is_limit and label == "none" else label
 
 
 def _are_numbers(labels: Sequence[Label]) -> bool:
