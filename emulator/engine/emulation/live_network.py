@@ -128,10 +128,10 @@ class LiveNetwork:
         pin: Pin | None = None,
     ) -> LiveRequest:
         """Ask for a connection. With no holding time, it lasts until it is released."""
-        now = self._present("connect")
+        self._require_running("connect")
         ends = self._checker.ends_of(source, target, slots, holding, pin, "connect")
         seconds = math.inf if holding is None else float(holding)
-        is_warmup = self._model.traffic.is_warming_up
+        now, is_warmup = float(self.env.now), self._model.traffic.is_warming_up
         request = Call(-1, now, *ends, int(slots), seconds, is_warmup, pin)
         return LiveRequest(self._model.requests, request)
 
@@ -164,12 +164,12 @@ class LiveNetwork:
             raise InputError("measure", f"the name should be text, not {name!r:.80}")
         if not isinstance(value, Real | np.bool_) or not math.isfinite(value):
             raise InputError("measure", f"{name!r} needs a finite number, not {value!r:.80}")
-        point = self._present("measure", needs_run=False), float(value)
-        self._model.measures.setdefault(name, []).append(point)
+        self._check_time("measure")
+        self._model.measures.setdefault(name, []).append((float(self.env.now), float(value)))
 
     def fail(self, *, link: tuple[Name, Name] | None = None, node: Name | None = None) -> None:
         """Take a link down, or all the links of a node."""
-        self._present("fail")
+        self._require_running("fail")
         cause = self._cause("fail", link, node)
         self._failed[cause] += 1
         self._model.outages.fail(sorted(cause[1]))
@@ -188,12 +188,13 @@ class LiveNetwork:
         links = frozenset(links_named(given, self._topology, place))
         return "" if node is None else str(node), links
 
-    def _present(self, place: str, needs_run: bool = True) -> float:
-        if needs_run and self._model.is_over:
+    def _require_running(self, place: str) -> None:
+        if self._model.is_over:
             raise InputError(place, "the run has ended; a `duration` keeps it going until then")
-        now = float(self.env.now)
-        if now != now:  # SimPy takes such a delay, and puts the event anywhere in its queue
+        self._check_time(place)
+
+    def _check_time(self, place: str) -> None:
+        if math.isnan(self.env.now):  # SimPy takes such a delay, and queues the event anywhere
             raise InputError(
                 place, "the time is NaN, so the timeout before this had a delay of NaN"
             )
-        return now
