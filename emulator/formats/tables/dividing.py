@@ -169,7 +169,7 @@ def _column_names(row: Row, below: Row, table: Table) -> list[str]:
         alone = replace(table, rows=[below], comments=[row])
         header = find_header(alone, DEMAND) or find_header(alone, NODE)
         names = header.cells if header and header.comment else []
-    is_header = {"source", "target"} <= LINK.named_in(names) or header_kind(names)
+    is_header = LINK.has_ends(names) or header_kind(names)
     is_plain = "source" in map(fold, names) or any(map(looks_numeric, below.cells))
     return names if is_header and (is_plain or is_header is Kind.NODES) else []
 

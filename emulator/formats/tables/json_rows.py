@@ -15,7 +15,7 @@ def table_in(document: Any, file: str) -> Table | None:
         return _filled(Table(file), document)
     if isinstance(document, dict) and (table := _split_frame(document, file)):
         return table
-    if isinstance(document, dict) and {"source", "target"} <= LINK.named_in(document):
+    if isinstance(document, dict) and LINK.has_ends(document):
         columns = list(document.values())
         # pandas gives each column as an object, by the rows' numbers.
         if all(isinstance(each, dict) and list(each) == list(columns[0]) for each in columns):

@@ -32,7 +32,7 @@ def matrix_in(table: Table, vocabulary: Vocabulary, chosen: str | None) -> Matri
 def list_header(table: Table, vocabulary: Vocabulary) -> Row | None:
     """A header that names both ends of a pair."""
     header = find_header(table, vocabulary)
-    return header if header and {"source", "target"} <= vocabulary.named_in(header.cells) else None
+    return header if header and vocabulary.has_ends(header.cells) else None
 
 
 def _are_labels(header: list[str], table: Table) -> bool:

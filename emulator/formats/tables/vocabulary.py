@@ -98,6 +98,9 @@ class Vocabulary:
         folded = set(map(fold, names))
         return {each.name for each in self.fields if not each.known.keys().isdisjoint(folded)}
 
+    def has_ends(self, names: Iterable[str]) -> bool:
+        return {"source", "target"} <= self.named_in(names)
+
 
 def is_bookkeeping(name: str) -> bool:
     """Whether a column identifies or dates its rows. Such a one is never a weight or a length."""
@@ -269,7 +272,7 @@ def header_kind(names: list[str]) -> Kind | None:
     fields = REQUEST.named_in(names)
     if {"time", "source", "target"} <= fields and not fields.isdisjoint(("holding", "end")):
         return Kind.REQUESTS
-    if {"source", "target"} <= LINK.named_in(names):
+    if LINK.has_ends(names):
         if traffic_column(names):
             return Kind.DEMANDS
         return Kind.LINKS if any(map(_is_of_links, names)) else None

@@ -179,7 +179,7 @@ def _variables(
         if hasattr(array, "ravel") and array.size == max(array.shape, default=0) > 1
     }
     is_even = len({vector.size for vector in vectors.values()}) == 1
-    if not tables and is_even and {"source", "target"} <= LINK.named_in(vectors):
+    if not tables and is_even and LINK.has_ends(vectors):
         from numpy import rec
 
         tables, kinds = list(vectors), [(name, each.dtype) for name, each in vectors.items()]
