@@ -130,7 +130,8 @@ def _is_aligned(sample: list[str]) -> bool:
 
 
 def _split_aligned(line: str) -> list[str]:
-    return _GAP.split(line.strip()) if _GAP.search(line.strip()) else line.split()
+    cells = _GAP.split(line.strip())
+    return cells if len(cells) > 1 else line.split()
 
 
 def _unended(line: str) -> str:

@@ -70,7 +70,7 @@ def read_adjacency(
 
 def _scale(matrix: Matrix, name: str, notices: list[str]) -> float:
     """The km in one of the matrix's units."""
-    if LENGTH.scale(name) != 1:
+    if (scale := LENGTH.scale(name)) != 1:
         notices.append("converted the matrix to km")
     remarks = remarks_above(matrix.table, (matrix.header or matrix.rows[0]).line)
     if matrix.header and len(matrix.corner) > 1:
@@ -78,7 +78,7 @@ def _scale(matrix: Matrix, name: str, notices: list[str]) -> float:
     if not name and (said := unit_in(remarks, LENGTH)):
         where, unit = matrix.table.span([said[0]]), said[1]
         notices.append(f"{where} says {unit!r}; if that is the unit, set --columns length_{unit}")
-    return LENGTH.scale(name)
+    return scale
 
 
 def _sentinel(matrix: Matrix, values: dict[str, float]) -> float | None:

@@ -39,7 +39,7 @@ class TrafficOnlyError(InputError):
         return InputError, (self.place, self.cause)
 
 
-def _note_placeholders(links: list[Link], names: list[str]) -> list[str]:
+def _note_placeholders(links: list[Link], names: tuple[str, ...]) -> list[str]:
     """A list that was made from a matrix may still hold its ways of saying "no link"."""
     odd = [link for link in links if link.length_km in _PLACEHOLDERS]
     if not odd:
@@ -165,6 +165,7 @@ class Draft:
         keys = list(names)
         if all(INTEGER.fullmatch(name) for name in names.values()):
             keys.sort(key=lambda key: natural_key(names[key]))
+        nodes = tuple(names[key] for key in keys)
         number = {key: index for index, key in enumerate(keys)}
         positions, geographic = self._positions()
         links = [
@@ -172,7 +173,7 @@ class Draft:
             for (a, b), mentions in self._links.items()
         ]
         self.notices += merge_notices(self._links, names, self.directed)
-        self.notices += _note_placeholders(links, list(map(names.__getitem__, keys)))
+        self.notices += _note_placeholders(links, nodes)
         if self._loops:
             where = some([names[key] for key in dict.fromkeys(self._loops)])
             self.notices.append(f"dropped {counted(len(self._loops), 'self-loop')}, at {where}")
@@ -185,7 +186,7 @@ class Draft:
             tally.add(names[source], names[target], weight)
         return Topology(
             self.name,
-            tuple(names[key] for key in keys),
+            nodes,
             tuple(links),
             {names[key]: position for key, position in positions.items()},
             geographic,
@@ -242,11 +243,10 @@ class Draft:
                 f"took the length of {counted(measured, 'link')} from the great-circle distance"
             )
         if (longest := max((link.length_km or 0 for link in links), default=0)) > _EQUATOR_KM:
+            choice = "length_m" if self.format == "matrix" else "length_m=NAME"
             self.notices.append(
                 f"a link of {longest:,.0f} km is longer than the equator; "
-                "if the lengths are in metres, set --columns length_m"
-                + "=NAME"
-                * (self.format != "matrix")
+                f"if the lengths are in metres, set --columns {choice}"
             )
         missing = sum(link.length_km is None for link in links)
         if 0 < missing < len(links):
